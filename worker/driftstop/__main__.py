@@ -1,0 +1,3 @@
+from driftstop.cli.app import main
+
+main()

@@ -1,0 +1,1 @@
+"""Finds the rows that break a rule, and proves what Postgres enforces."""

@@ -1,0 +1,1 @@
+"""What users declare: policies, packs and exceptions."""

@@ -1,0 +1,1 @@
+"""One audit result, in many formats."""

@@ -1,0 +1,1 @@
+"""Embedded Postgres, Directus and worker, for the demo and the tests."""

@@ -1,0 +1,1 @@
+"""What Driftstop reads: Postgres, Directus, snapshots and files."""

@@ -1,0 +1,26 @@
+import js from '@eslint/js';
+import vue from 'eslint-plugin-vue';
+import { defineConfig } from 'eslint/config';
+import typescript from 'typescript-eslint';
+
+export default defineConfig(
+  { ignores: ['dist'] },
+  js.configs.recommended,
+  typescript.configs.strictTypeChecked,
+  vue.configs['flat/essential'],
+  {
+    languageOptions: {
+      parserOptions: {
+        parser: typescript.parser,
+        projectService: true,
+        extraFileExtensions: ['.vue'],
+      },
+    },
+    rules: {
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+      // The compiler checks this, and knows the globals.
+      'no-undef': 'off',
+    },
+  },
+  { files: ['*.js'], extends: [typescript.configs.disableTypeChecked] },
+);

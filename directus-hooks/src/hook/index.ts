@@ -1,0 +1,3 @@
+import type { HookConfig } from '@directus/types';
+
+export default (() => undefined) satisfies HookConfig;

@@ -1,0 +1,60 @@
+"""Runs the real command in a process of its own."""
+
+import json
+import os
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import driftstop
+from driftstop.sandbox.process import bare_environment
+
+
+@dataclass(frozen=True)
+class Result:
+    status: int
+    stdout: str
+    stderr: str
+
+    @property
+    def json(self):
+        try:
+            return json.loads(self.stdout)
+        except ValueError:
+            raise AssertionError(f"no JSON on stdout: {self}") from None
+
+
+@dataclass
+class Cli:
+    cwd: Path
+    database_url: str | None = None
+
+    def __call__(self, *arguments, policy=None, env=None, input="", timeout=180):
+        """`policy` is saved as driftstop.yaml, and stays for later calls."""
+        with self.start(*arguments, policy=policy, env=env) as process:
+            try:
+                stdout, stderr = process.communicate(input, timeout)
+            finally:
+                process.kill()
+        return Result(process.returncode, stdout, stderr)
+
+    def start(self, *arguments, policy=None, env=None):
+        """The same without waiting. A variable set to None in `env` is left out."""
+        if policy is not None:
+            (self.cwd / "driftstop.yaml").write_text(policy, encoding="utf-8")
+        variables = {
+            **bare_environment(),
+            "PYTHONPATH": str(Path(driftstop.__file__).parent.parent),
+            "DRIFTSTOP_DATABASE_URL": self.database_url,
+            **(env or {}),
+        }
+        return subprocess.Popen(
+            [sys.executable, "-m", "driftstop", *map(os.fspath, arguments)],
+            cwd=self.cwd,
+            env={name: str(value) for name, value in variables.items() if value is not None},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            encoding="utf-8",
+        )

@@ -1,0 +1,195 @@
+"""The keys of each rule kind, as a policy writes them."""
+
+from enum import StrEnum
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    model_validator,
+)
+
+from driftstop.findings import Severity
+from driftstop.sources.directus_metadata import scalar_text
+from driftstop.sources.sql_tokens import tokenize
+from driftstop.words import quoted
+
+Operation = Literal["insert", "update", "delete"]
+
+
+class Mode(StrEnum):
+    DENY = "deny"
+    WARN = "warn"
+    AUDIT = "audit"
+
+
+def _as_text(value: object) -> str:
+    text = scalar_text(value)
+    if text is None:
+        raise ValueError("must be one word, number or boolean, with no NUL in it")
+    return text
+
+
+def as_list(value: object) -> object:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _without_repeats(values: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(values))
+
+
+def _one_piece_of_sql(text: str) -> str:
+    """It is pasted between parentheses, so it must not close them or start a statement."""
+    depth = 0
+    for token in tokenize(text.strip().rstrip(";")):
+        depth += token.is_("(") - token.is_(")")
+        if token.is_(";"):
+            raise ValueError("must be one piece of SQL, with no semicolon in it")
+        if token.is_("'", '"'):
+            raise ValueError("has a quote that is never closed")
+        if depth < 0:
+            break
+    if depth:
+        raise ValueError("has parentheses that do not match")
+    return text
+
+
+Text = Annotated[str, BeforeValidator(_as_text)]
+Name = Annotated[Text, StringConstraints(min_length=1)]
+Code = Annotated[str, StringConstraints(pattern=r"^[A-Z][A-Z0-9_-]*$")]
+SqlText = Annotated[Name, AfterValidator(_one_piece_of_sql)]
+Texts = Annotated[tuple[Text, ...], BeforeValidator(as_list), AfterValidator(_without_repeats)]
+SomeTexts = Annotated[Texts, Field(min_length=1)]
+Operations = Annotated[tuple[Operation, ...], BeforeValidator(as_list), Field(min_length=1)]
+
+
+class Spec(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+class Codes(Spec):
+    missing: Code | None = None
+    backstop: Code | None = None
+    hold: Code | None = None
+    taken: dict[Text, Code] = {}  # unique: by the status of the row that has the key
+
+
+class RuleSpec(Spec):
+    kind: str
+    table: Name | None = None
+    enabled: bool = True
+    mode: Mode = Mode.DENY
+    severity: Severity = Severity.ERROR
+    description: Text | None = None
+    message: Text | None = None
+    fix: Text | None = None
+    code: Code | None = None
+    codes: Codes = Codes()
+    needs: Texts = ()
+    hold_writes: bool = True
+    permanent: bool = False  # `apply --remove` leaves its backstop
+    every: Literal["run", "daily", "weekly"] = "run"
+    approvers: Texts = ()
+    permanent_exceptions: bool = False
+
+
+class TableRuleSpec(RuleSpec):
+    table: Name
+
+
+class VocabularyTable(Spec):
+    table: Name
+    column: Name
+    where: dict[Name, SomeTexts] = {}
+
+
+class VocabularySpec(TableRuleSpec):
+    column: Name
+    values: SomeTexts | None = None
+    from_: VocabularyTable | None = Field(None, alias="from")
+    path: Texts = ()  # to a sub-field of a repeater
+    required: bool = False
+    admit_defaults: bool = False
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.values and self.from_:
+            raise ValueError("takes `values` or `from`, not both")
+        if self.admit_defaults and (self.values or self.from_):
+            raise ValueError("can set `admit_defaults` only where it follows the field's choices")
+        return self
+
+
+class CheckSpec(TableRuleSpec):
+    must: SqlText
+
+
+class TransitionSpec(TableRuleSpec):
+    column: Name
+    start: SomeTexts | None = None
+    moves: dict[Text, Texts]
+
+
+class UniqueSpec(TableRuleSpec):
+    columns: SomeTexts
+    where: dict[Name, SomeTexts] = {}
+    canonical: Texts = ()
+    nulls: Literal["distinct", "equal"] = "distinct"
+    retire_to: Text | None = None
+
+    @model_validator(mode="after")
+    def _parts_fit(self) -> Self:
+        for column in self.canonical:
+            if column not in self.columns:
+                raise ValueError(f"has {quoted(column)} in `canonical` but not in `columns`")
+        if self.codes.taken and not self.where:
+            raise ValueError("needs `where` to use `codes.taken`")
+        return self
+
+
+class RelatedSpec(TableRuleSpec):
+    must: SqlText
+    on: Operations = ("insert", "update")
+    when: SqlText | None = None
+    reads: Texts = ()
+    lock: Name = "default"
+    audit: bool = True
+
+
+class FrozenSpec(TableRuleSpec):
+    while_: SqlText = Field("true", alias="while")
+    forbids: Operations = ("update", "delete")
+    columns: Texts = ()
+    reads: Texts = ()
+    lock: Name = "default"
+
+
+class QuerySpec(RuleSpec):
+    sql: SqlText
+    mode: Mode = Mode.AUDIT
+
+    @model_validator(mode="after")
+    def _audit_only(self) -> Self:
+        if self.mode is not Mode.AUDIT:
+            raise ValueError("is a query, which can only have `mode: audit`")
+        return self
+
+
+SPECS: dict[str, type[RuleSpec]] = {
+    "vocabulary": VocabularySpec,
+    "check": CheckSpec,
+    "transition": TransitionSpec,
+    "unique": UniqueSpec,
+    "related": RelatedSpec,
+    "frozen": FrozenSpec,
+    "query": QuerySpec,
+}
+
+
+def rule_spec(**keys: Any) -> RuleSpec:
+    """A rule made in code, from the keys that a policy would write."""
+    return SPECS[keys["kind"]].model_validate(keys)

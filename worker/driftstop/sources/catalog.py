@@ -1,0 +1,95 @@
+"""Reads every table of a database from Postgres's catalog, in a fixed number of queries."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from driftstop.errors import UncheckableError
+from driftstop.sources.postgres import Connection, one_value
+from driftstop.sources.sql import named_queries
+from driftstop.sources.tables import (
+    Column,
+    Constraint,
+    ConstraintKind,
+    DomainCheck,
+    Firing,
+    Function,
+    Index,
+    Table,
+    Trigger,
+)
+from driftstop.words import did_you_mean, quoted
+
+_QUERIES = named_queries("driftstop.sources", "catalog.sql")
+
+
+class Catalog:
+    def __init__(self, tables: Iterable[Table], search_path: list[str]) -> None:
+        self.search_path = search_path
+        self.tables: list[Table] = []
+        self.view_sources: dict[int, list[int]] = defaultdict(list)
+        self._by_name: dict[str, Table] = {}
+        self._by_oid: dict[int, Table] = {}
+        for table in tables:
+            self.add(table)
+
+    def add(self, table: Table) -> None:
+        self.tables.append(table)
+        self._by_oid[table.oid] = table
+        self._by_name[table.label] = table
+        self._by_name.setdefault(f"{table.schema}.{table.name}", table)
+
+    def find(self, name: str) -> Table | None:
+        """By its name on the search path, or as `schema.table`."""
+        return self._by_name.get(name)
+
+    def by_oid(self, oid: int | None) -> Table | None:
+        return self._by_oid.get(oid or 0)
+
+    def table(self, name: str) -> Table:
+        found = self.find(name)
+        if found is None:
+            elsewhere = [table.label for table in self.tables if table.name == name]
+            hint = did_you_mean(name, (table.label for table in self.tables))
+            if elsewhere:
+                hint = f" There is {quoted(elsewhere[0])}, outside the search path."
+            raise UncheckableError(f"There is no table {quoted(name)}.{hint}")
+        return found
+
+    def beneath(self, table: Table) -> list[Table]:
+        """The tables that reading this one reads: itself, or those under a view."""
+        if table.kind != "v":
+            return [table] if table.is_table else []
+        sources = filter(None, map(self.by_oid, self.view_sources[table.oid]))
+        return [base for source in sources for base in self.beneath(source)]
+
+
+def read_catalog(db: Connection) -> Catalog:
+    tables = {row[0]: Table(*row) for row in db.execute(_QUERIES["tables"])}
+    oids = [list(tables)]
+
+    def rows(query: str) -> Iterator[tuple[Table, list[Any]]]:
+        for oid, *row in db.execute(_QUERIES[query], oids):
+            yield tables[oid], [tuple(cell) if isinstance(cell, list) else cell for cell in row]
+
+    for table, row in rows("columns"):
+        row[10] = tuple(DomainCheck(*check) for check in row[10] or ())
+        table.columns[row[0]] = Column(*row)
+    for table, row in rows("constraints"):
+        row[1] = ConstraintKind(row[1])
+        table.constraints.append(Constraint(*row))
+    for table, row in rows("indexes"):
+        table.indexes.append(Index(*row))
+    for table, row in rows("triggers"):
+        row[2] = Firing(row[2])
+        row[6] = tuple(part.decode(errors="replace") for part in row[6].split(b"\0")[:-1])
+        row[8:] = [Function(*row[8:])]
+        table.triggers.append(Trigger(*row))
+    catalog = Catalog(tables.values(), one_value(db, "SELECT current_schemas(false)::text[]"))
+    for view, source in db.execute(_QUERIES["view_sources"], oids):
+        catalog.view_sources[view].append(source)
+    return catalog
+
+
+def catalog_fingerprint(db: Connection) -> str:
+    return str(one_value(db, _QUERIES["fingerprint"]))

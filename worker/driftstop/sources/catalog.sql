@@ -1,0 +1,105 @@
+-- name: tables
+-- Every table and view outside Postgres's own schemas.
+SELECT c.oid::int8, n.nspname, c.relname, c.relkind::text, pg_table_is_visible(c.oid),
+       c.relhassubclass AND c.relkind = 'r' OR c.relkind = 'p', c.relispartition
+FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f') AND n.nspname !~ '^pg_'
+  AND n.nspname <> 'information_schema'
+ORDER BY n.nspname, c.relname;
+
+-- name: columns
+-- Each column, with its domains resolved to the type beneath them.
+WITH RECURSIVE layers AS (
+  SELECT oid AS top, oid AS type, -1 AS typmod FROM pg_type WHERE typtype = 'd'
+  UNION ALL
+  SELECT l.top, t.typbasetype, greatest(l.typmod, t.typtypmod)
+  FROM layers l JOIN pg_type t ON t.oid = l.type WHERE t.typtype = 'd'
+), domains AS (
+  SELECT l.top, max(l.type::int8) FILTER (WHERE t.typtype <> 'd')::oid AS base,
+         max(l.typmod) AS typmod, bool_or(t.typnotnull) AS not_null,
+         jsonb_agg(jsonb_build_array(k.conname, pg_get_expr(k.conbin, 0), k.convalidated))
+           FILTER (WHERE k.oid IS NOT NULL) AS checks
+  FROM layers l JOIN pg_type t ON t.oid = l.type
+  LEFT JOIN pg_constraint k ON k.contypid = t.oid AND k.contype = 'c'
+  GROUP BY l.top
+)
+SELECT a.attrelid::int8, a.attname, format_type(a.atttypid, a.atttypmod),
+       format_type(t.oid, -1), format_type(t.oid, greatest(a.atttypmod, d.typmod)),
+       t.typcategory::text, a.attnotnull OR coalesce(d.not_null, false),
+       pg_get_expr(f.adbin, f.adrelid), a.attidentity <> '', a.attgenerated <> '',
+       CASE WHEN t.typtype = 'e' THEN
+         ARRAY(SELECT enumlabel::text FROM pg_enum WHERE enumtypid = t.oid ORDER BY enumsortorder)
+       END,
+       d.checks, coalesce(o.collisdeterministic, true)
+FROM pg_attribute a
+LEFT JOIN domains d ON d.top = a.atttypid
+JOIN pg_type t ON t.oid = coalesce(d.base, a.atttypid)
+LEFT JOIN pg_attrdef f ON f.adrelid = a.attrelid AND f.adnum = a.attnum
+LEFT JOIN pg_collation o ON o.oid = a.attcollation
+WHERE a.attrelid = ANY ($1::int8[]::oid[]) AND a.attnum > 0 AND NOT a.attisdropped
+ORDER BY a.attrelid, a.attnum;
+
+-- name: constraints
+-- `enforced` is false for NOT ENFORCED, and for a foreign key whose triggers are disabled.
+SELECT k.conrelid::int8, k.conname, k.contype::text,
+       ARRAY(SELECT attname::text FROM unnest(k.conkey) WITH ORDINALITY u (number, place)
+             JOIN pg_attribute ON attrelid = k.conrelid AND attnum = u.number ORDER BY place),
+       pg_get_constraintdef(k.oid), pg_get_expr(k.conbin, k.conrelid), k.convalidated,
+       pg_get_constraintdef(k.oid) !~ ' NOT ENFORCED$' AND NOT (k.contype = 'f' AND EXISTS (
+         SELECT FROM pg_trigger WHERE tgconstraint = k.oid AND tgenabled NOT IN ('O', 'A'))),
+       k.connoinherit, nullif(k.confrelid, 0)::int8,
+       ARRAY(SELECT attname::text FROM unnest(k.confkey) WITH ORDINALITY u (number, place)
+             JOIN pg_attribute ON attrelid = k.confrelid AND attnum = u.number ORDER BY place)
+FROM pg_constraint k
+WHERE k.conrelid = ANY ($1::int8[]::oid[])
+  AND (k.contype IN ('c', 'f', 'p', 'u', 'x') OR k.contype = 'n' AND NOT k.convalidated)
+ORDER BY k.conrelid, k.conname;
+
+-- name: indexes
+-- Key parts are printed as SQL; INCLUDE columns are left out.
+SELECT i.indrelid::int8, c.relname, pg_get_indexdef(i.indexrelid), i.indisunique, i.indisprimary,
+       i.indisvalid AND i.indisready,
+       ARRAY(SELECT pg_get_indexdef(i.indexrelid, n, false) FROM generate_series(1, i.indnkeyatts) n),
+       pg_get_expr(i.indpred, i.indrelid)
+FROM pg_index i JOIN pg_class c ON c.oid = i.indexrelid
+WHERE i.indrelid = ANY ($1::int8[]::oid[])
+ORDER BY i.indrelid, c.relname;
+
+-- name: triggers
+-- `narrowed` means a WHEN clause or a column list. A partition's copy can be disabled by itself.
+SELECT t.tgrelid::int8, t.tgname, pg_get_triggerdef(t.oid), t.tgtype::int,
+       t.tgenabled IN ('O', 'A') AND NOT EXISTS (
+         SELECT FROM pg_partition_tree(t.tgrelid) part
+         JOIN pg_trigger copy ON copy.tgrelid = part.relid AND copy.tgname = t.tgname
+         WHERE copy.tgenabled NOT IN ('O', 'A')),
+       t.tgqual IS NOT NULL OR cardinality(t.tgattr::int2[]) > 0, t.tgnewtable, t.tgargs,
+       t.xmin::text || '/' || p.xmin::text,
+       n.nspname, p.proname, p.prosrc, p.prosecdef, p.provolatile = 'v', coalesce(p.proconfig, '{}')
+FROM pg_trigger t JOIN pg_proc p ON p.oid = t.tgfoid JOIN pg_namespace n ON n.oid = p.pronamespace
+WHERE t.tgrelid = ANY ($1::int8[]::oid[]) AND NOT t.tgisinternal
+ORDER BY t.tgrelid, t.tgname;
+
+-- name: view_sources
+-- The relations that each view reads.
+SELECT DISTINCT r.ev_class::int8, d.refobjid::int8
+FROM pg_rewrite r JOIN pg_depend d ON d.classid = 'pg_rewrite'::regclass AND d.objid = r.oid
+WHERE r.ev_class = ANY ($1::int8[]::oid[]) AND d.refclassid = 'pg_class'::regclass
+  AND d.refobjid <> r.ev_class;
+
+-- name: fingerprint
+-- Changes with any DDL on lasting objects, and is cheap enough to ask twice a second.
+WITH lasting AS (SELECT oid FROM pg_class WHERE oid >= 16384 AND relpersistence <> 't')
+SELECT md5(concat_ws('/',
+  (SELECT sum(hashtext(concat(oid, relname, relnamespace, relacl, relrowsecurity)))
+   FROM pg_class WHERE oid IN (TABLE lasting)),
+  (SELECT sum(hashtext(xmin::text)) FROM pg_attribute
+   WHERE attrelid IN (TABLE lasting) AND attnum > 0),
+  (SELECT sum(hashtext(xmin::text)) FROM pg_attrdef WHERE adrelid IN (TABLE lasting)),
+  (SELECT sum(hashtext(xmin::text)) FROM pg_constraint
+   WHERE conrelid IN (TABLE lasting) OR contypid <> 0),
+  (SELECT sum(hashtext(concat(indexrelid, indisvalid, indisready))) FROM pg_index
+   WHERE indrelid IN (TABLE lasting)),
+  (SELECT sum(hashtext(concat(t.xmin, '/', p.xmin))) FROM pg_trigger t
+   JOIN pg_proc p ON p.oid = t.tgfoid WHERE t.tgrelid IN (TABLE lasting)),
+  (SELECT sum(hashtext(xmin::text)) FROM pg_type WHERE typtype = 'd'),
+  (SELECT sum(hashtext(xmin::text)) FROM pg_enum)));

@@ -1,0 +1,63 @@
+"""Splits SQL into tokens. Postgres does the parsing; this only sees which words are there."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal, cast
+
+Kind = Literal["string", "name", "word", "number", "symbol"]
+
+_TOKEN = re.compile(
+    r"""
+      (?P<skip>\s+|--[^\n]*|/\*.*?\*/)
+    | [eE]'(?P<escaped>(?:[^'\\]|\\.|'')*+)'
+    | '(?P<string>(?:[^']|'')*+)'
+    | (?P<tag>\$\w*\$)(?P<dollar>.*?)(?P=tag)
+    | "(?P<name>(?:[^"]|"")*+)"
+    | (?P<number>\d+(?:\.\d*)?(?:[eE][+-]?\d+)?)
+    | (?P<word>[^\W\d][\w$]*)
+    | (?P<symbol>::|[-+*/<>=~!@#%^&|?]+|.)
+    """,
+    re.VERBOSE | re.DOTALL,
+)
+
+
+@dataclass(frozen=True)
+class Token:
+    kind: Kind  # a `name` was quoted; a `word` was not, and is in lower case
+    text: str
+
+    @property
+    def is_identifier(self) -> bool:
+        return self.kind in ("name", "word")
+
+    def is_(self, *texts: str) -> bool:
+        """Whether this is one of the given keywords or symbols."""
+        return self.kind in ("word", "symbol") and self.text in texts
+
+
+def tokenize(sql: str) -> list[Token]:
+    tokens = []
+    for match in _TOKEN.finditer(sql):
+        group = match.lastgroup or "skip"
+        text = match[group]
+        if group in ("string", "escaped"):
+            text = text.replace("\\\\", "\\") if group == "escaped" else text
+            tokens.append(Token("string", text.replace("''", "'")))
+        elif group == "dollar":
+            tokens.append(Token("string", text))
+        elif group == "name":
+            tokens.append(Token("name", text.replace('""', '"')))
+        elif group != "skip":
+            tokens.append(Token(cast(Kind, group), text.lower()))
+    return tokens
+
+
+def identifiers(sql: str) -> set[str]:
+    """The names that are not called as functions."""
+    tokens = tokenize(sql)
+    following = [*tokens[1:], Token("symbol", "")]
+    return {
+        token.text
+        for token, after in zip(tokens, following, strict=False)
+        if token.is_identifier and not after.is_("(")
+    }

@@ -18,3 +18,7 @@ export class DirectusError extends Error {
 export function forbidden(): DirectusError {
   return new DirectusError(403, 'FORBIDDEN', "You don't have permission to access this.");
 }
+
+export function isDirectusError(error: unknown): error is DirectusError {
+  return error instanceof Error && error.name === 'DirectusError';
+}

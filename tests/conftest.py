@@ -1,7 +1,7 @@
 """Fixtures for every test. docs/contributing.md describes them."""
 
 import os
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import psycopg
@@ -10,8 +10,13 @@ from hypothesis import HealthCheck, settings
 from psycopg import sql
 from psycopg.conninfo import conninfo_to_dict
 
+from driftstop.sandbox import installation
+from driftstop.sandbox.directus import create_directus_database
+from driftstop.sandbox.examples import dot_tools
 from driftstop.sandbox.postgres import DEFAULT_VERSION, Postgres
 from tests.support.cli import Cli
+from tests.support.proxy import FaultProxy
+from tests.support.stack import StackUnderTest
 
 settings.register_profile(
     "seeded",
@@ -89,3 +94,68 @@ def cli(database_url, tmp_path):
 @pytest.fixture
 def offline_cli(tmp_path):
     return Cli(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def directus_version():
+    return os.environ.get("DRIFTSTOP_TEST_DIRECTUS", installation.DEFAULT_VERSION)
+
+
+@pytest.fixture(scope="session")
+def directus_template(postgres, directus_version):
+    return create_directus_database(postgres, directus_version)
+
+
+@pytest.fixture(scope="session")
+def demo_template(postgres, directus_template):
+    name = postgres.create_database(template=directus_template)
+    dot_tools.load(postgres.url(name))
+    return name
+
+
+@pytest.fixture
+def directus_database_url(postgres, directus_template):
+    with _scratch_database(postgres, directus_template) as url:
+        yield url
+
+
+@pytest.fixture
+def demo_database_url(postgres, demo_template):
+    with _scratch_database(postgres, demo_template) as url:
+        yield url
+
+
+@pytest.fixture(scope="module")
+def start_stack(postgres, directus_version, directus_template, demo_template, tmp_path_factory):
+    with ExitStack() as cleanup:
+
+        def start(
+            policy=dot_tools.POLICY,
+            *,
+            demo=True,
+            sql=None,
+            prepare=None,
+            extension=True,
+            worker=True,
+            mail=False,
+            proxy=False,
+            directus_env=None,
+            worker_env=None,
+        ):
+            template = demo_template if demo else directus_template
+            url = cleanup.enter_context(_scratch_database(postgres, template))
+            folder = tmp_path_factory.mktemp("stack")
+            stack = cleanup.enter_context(StackUnderTest(folder, url, policy, directus_version))
+            if proxy:
+                stack.proxy = cleanup.enter_context(FaultProxy(stack.worker.port))
+                stack.directus.env["DRIFTSTOP_WORKER_URL"] = stack.proxy.url
+            stack.directus.env |= directus_env or {}
+            stack.worker.env |= worker_env or {}
+            if sql:
+                stack.sql(sql)
+            if prepare:
+                prepare(stack)
+            stack.start(extension=extension, worker=worker, mail=mail)
+            return stack
+
+        yield start

@@ -3,12 +3,11 @@
 import json
 import os
 import subprocess
-import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
-import driftstop
 from driftstop.sandbox.process import bare_environment
+from driftstop.sandbox.worker import DRIFTSTOP, same_imports
 
 
 @dataclass(frozen=True)
@@ -29,6 +28,7 @@ class Result:
 class Cli:
     cwd: Path
     database_url: str | None = None
+    env: dict = field(default_factory=dict)
 
     def __call__(self, *arguments, policy=None, env=None, input="", timeout=180):
         """`policy` is saved as driftstop.yaml, and stays for later calls."""
@@ -45,12 +45,13 @@ class Cli:
             (self.cwd / "driftstop.yaml").write_text(policy, encoding="utf-8")
         variables = {
             **bare_environment(),
-            "PYTHONPATH": str(Path(driftstop.__file__).parent.parent),
+            **same_imports(),
             "DRIFTSTOP_DATABASE_URL": self.database_url,
+            **self.env,
             **(env or {}),
         }
         return subprocess.Popen(
-            [sys.executable, "-m", "driftstop", *map(os.fspath, arguments)],
+            [*DRIFTSTOP, *map(os.fspath, arguments)],
             cwd=self.cwd,
             env={name: str(value) for name, value in variables.items() if value is not None},
             stdin=subprocess.PIPE,

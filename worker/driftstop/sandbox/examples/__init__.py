@@ -1,0 +1,1 @@
+"""The projects that `driftstop demo --example` can show, one module each."""

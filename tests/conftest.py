@@ -10,11 +10,12 @@ from hypothesis import HealthCheck, settings
 from psycopg import sql
 from psycopg.conninfo import conninfo_to_dict
 
-from driftstop.sandbox import installation
 from driftstop.sandbox.directus import create_directus_database
 from driftstop.sandbox.examples import dot_tools
 from driftstop.sandbox.postgres import DEFAULT_VERSION, Postgres
+from tests.support.browser import open_browser
 from tests.support.cli import Cli
+from tests.support.prepare import DIRECTUS_VERSION
 from tests.support.proxy import FaultProxy
 from tests.support.stack import StackUnderTest
 
@@ -98,7 +99,7 @@ def offline_cli(tmp_path):
 
 @pytest.fixture(scope="session")
 def directus_version():
-    return os.environ.get("DRIFTSTOP_TEST_DIRECTUS", installation.DEFAULT_VERSION)
+    return DIRECTUS_VERSION
 
 
 @pytest.fixture(scope="session")
@@ -159,3 +160,10 @@ def start_stack(postgres, directus_version, directus_template, demo_template, tm
             return stack
 
         yield start
+
+
+# Not for the session: Playwright keeps an event loop running, which asyncio.run would trip over.
+@pytest.fixture(scope="module")
+def browser():
+    with open_browser() as chromium:
+        yield chromium

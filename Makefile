@@ -1,0 +1,46 @@
+# Each target sets up what it needs. The machine brings Python 3.11 or later, and nothing else.
+
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+export PATH := $(BIN):$(PATH)
+
+.PHONY: demo test lint bench soak setup constraints
+
+demo: $(VENV)/demo.installed
+	@exec "$(BIN)/driftstop" demo $(ARGS)
+
+test: setup
+	"$(BIN)/python" -m tests.support.browser
+	"$(BIN)/pytest" -n 2 --dist loadfile $(ARGS)
+
+lint: setup
+	"$(BIN)/ruff" check
+	"$(BIN)/ruff" format --check
+	"$(BIN)/mypy"
+	"$(BIN)/lint-imports"
+	cd directus-hooks && "$(BIN)/npm" run lint && "$(BIN)/npm" run typecheck
+
+bench: setup
+	"$(BIN)/python" -m benchmarks $(ARGS)
+
+soak: setup
+	"$(BIN)/python" -m benchmarks.soak $(ARGS)
+
+setup: $(VENV)/dev.installed
+	"$(BIN)/python" -m tests.support.prepare
+
+# Keeps the present pins where they fit; ARGS=--upgrade moves them on.
+constraints: $(VENV)/dev.installed
+	"$(BIN)/uv" pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
+		--no-annotate --custom-compile-command "make constraints" -q -o constraints.txt $(ARGS)
+
+$(VENV)/%.installed: pyproject.toml constraints.txt | $(VENV)/bin/pip
+	@echo "Installing Driftstop and its $* tools into $(VENV)" >&2
+	@"$(BIN)/python" -m pip install --quiet --constraint constraints.txt --editable ".[$*]"
+	@touch $@
+
+# Debian ships Python without the part of venv that installs pip; uv can stand in for it.
+$(VENV)/bin/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Driftstop needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
+	@$(PYTHON) -m venv $(VENV) || uv venv --seed --allow-existing --python $(PYTHON) $(VENV)

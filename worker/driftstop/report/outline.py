@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
+from pathlib import Path
 
 from driftstop.findings import AuditResult, Finding, Severity
 from driftstop.words import counted, listed
@@ -82,3 +83,9 @@ def inferred_backstops(result: AuditResult) -> str | None:
     states = Counter(backstop.state.value for backstop in result.backstops if backstop.inferred)
     tally = ", ".join(f"{count:,} {state}" for state, count in states.most_common())
     return f"Inferred rules: {tally}." if tally else None
+
+
+def repository_path(path: str) -> str:
+    """Code hosts place a finding by its path from the checkout, which is where CI runs us."""
+    given, here = Path(path), Path.cwd()
+    return (given.relative_to(here) if given.is_relative_to(here) else given).as_posix()

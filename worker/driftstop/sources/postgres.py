@@ -1,5 +1,6 @@
 """Connections to Postgres."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -23,17 +24,39 @@ _DEFAULTS = {
     "tcp_user_timeout": "30000",
 }
 
+_ADVICE = {
+    r"\$\{": "Directus does not expand ${NAME} in an env file, so neither does Driftstop. Write"
+    " the value out, or set DRIFTSTOP_DATABASE_URL.",
+    r"resolve host|translate host name": "If that name is a Docker Compose service, it resolves"
+    " only inside Docker. Run Driftstop in the same network, or publish Postgres's port and set"
+    " DRIFTSTOP_DATABASE_URL=postgresql://USER:PASSWORD@127.0.0.1:PORT/DATABASE.",
+    r"refused|timeout expired": "Check that Postgres is running there. In Docker, its port must"
+    " be published to be reached from outside.",
+    r"password": "Check the user and password. In an env file, quote a password that holds #.",
+    r"certificate": "Name the server's authority in DB_SSL__CA_FILE (in a URL: sslrootcert).",
+}
 
-def connection_arguments(conninfo: str) -> dict[str, Any]:
-    """Raw cursors bind `$1`, so a `%` in a name or a value is never a placeholder."""
+
+def parse_conninfo(conninfo: str) -> dict[str, str]:
     try:
-        given = conninfo_to_dict(conninfo)
-    except psycopg.Error:
+        return {key: str(value) for key, value in conninfo_to_dict(conninfo).items()}
+    except (psycopg.Error, UnicodeError):
         # libpq's own message repeats the text, password and all.
         raise UsageError(
             "The database URL cannot be read. Write it as postgresql://user:password@host:5432/name,"
             " with special characters percent-encoded."
         ) from None
+
+
+def connection_arguments(conninfo: str) -> dict[str, Any]:
+    """Raw cursors bind `$1`, so a `%` in a name or a value is never a placeholder."""
+    given = parse_conninfo(conninfo)
+    if "@" in given.get("host", "")[1:] or not re.fullmatch(r"[0-9,]*", given.get("port", "")):
+        # Part of the password has been taken for the address, which errors would repeat.
+        raise UsageError(
+            "The database URL has no usable host and port. In the password, write @ as %40,"
+            " / as %2F and # as %23."
+        )
     fixed = {"autocommit": True, "cursor_factory": psycopg.RawCursor, "client_encoding": "utf8"}
     return {**_DEFAULTS, **given, **fixed, "prepare_threshold": None}
 
@@ -41,8 +64,13 @@ def connection_arguments(conninfo: str) -> dict[str, Any]:
 def connect(conninfo: str) -> Connection:
     try:
         return psycopg.connect(**connection_arguments(conninfo))
-    except psycopg.Error as error:
-        raise UnavailableError(f"Cannot connect to Postgres: {cause_of(error)}") from None
+    except (psycopg.Error, UnicodeError) as error:
+        cause = cause_of(error) if isinstance(error, psycopg.Error) else "not a host name."
+        raise UnavailableError(f"Cannot connect to Postgres: {cause}{_advice(cause)}") from None
+
+
+def _advice(cause: str) -> str:
+    return next((f"\n{text}" for signs, text in _ADVICE.items() if re.search(signs, cause)), "")
 
 
 def cause_of(error: psycopg.Error) -> str:

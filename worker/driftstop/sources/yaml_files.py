@@ -1,11 +1,14 @@
-"""Reads YAML 1.2 into plain data, remembering the line of every value."""
+"""Reads YAML into plain data, remembering the line of every value.
+
+libyaml does the parsing. Scalars are typed here, as YAML 1.2 types them: `no` and `on` stay words.
+"""
 
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ruamel.yaml import YAML, events
-from ruamel.yaml.error import MarkedYAMLError, YAMLError
+import yaml
+from yaml import MarkedYAMLError, YAMLError, events
 
 from driftstop.errors import UsageError
 from driftstop.sources.text_files import DEFAULT_SIZE_LIMIT, read_text
@@ -48,12 +51,15 @@ def parse_yaml(text: str, name: str) -> Document:
         return _Builder(text, name).document()
     except MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
+        line = mark.line + 1 if mark else 1
         cause = f"{error.problem}"
-        if "\\t" in cause:
+        if mark and text[mark.index : mark.index + 1] == "\t":
             cause = "a tab stands where YAML allows only spaces"
-        raise UsageError(f"{name}:{mark.line + 1}: not valid YAML: {cause}.") from error
+        elif error.context_mark and error.context_mark.line + 1 != line:
+            cause += f", {error.context} that starts on line {error.context_mark.line + 1}"
+        raise UsageError(f"{name}:{line}: not valid YAML: {cause}.") from error
     except YAMLError as error:
-        line = text.count("\n", 0, getattr(error, "position", 0)) + 1
+        line = text.encode().count(b"\n", 0, getattr(error, "position", 0)) + 1
         cause = str(error).splitlines()[0]
         raise UsageError(f"{name}:{line}: not valid YAML: {cause}.") from error
 
@@ -72,11 +78,15 @@ def _plain_scalar(text: str) -> Any:
     return text
 
 
+def _line(event: Any) -> int:
+    return int(event.start_mark.line) + 1
+
+
 class _Builder:
     """Builds values from parser events, so that limits apply before anything is expanded."""
 
     def __init__(self, text: str, name: str) -> None:
-        self._events = YAML(typ="safe", pure=True).parse(text)
+        self._events = yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
         self._name = name
         self._lines: dict[Place, int] = {}
         self._anchors: dict[str, tuple[Any, int]] = {}
@@ -94,19 +104,19 @@ class _Builder:
         return Document(self._name, data, self._lines)
 
     def _error(self, event: Any, cause: str) -> UsageError:
-        return UsageError(f"{self._name}:{event.start_mark.line + 1}: {cause}")
+        return UsageError(f"{self._name}:{_line(event)}: {cause}")
 
     def _value(self, event: Any, place: Place) -> Any:
         if len(place) > DEEPEST_NESTING:
             raise self._error(event, f"nested deeper than the limit of {DEEPEST_NESTING} levels.")
-        self._lines.setdefault(place, event.start_mark.line + 1)
+        self._lines.setdefault(place, _line(event))
         if isinstance(event, events.AliasEvent):
             return self._alias(event)
         size_before = self._size
         self._size += 1
         value: Any
         if isinstance(event, events.ScalarEvent):
-            is_plain = not event.style and event.ctag is None
+            is_plain = not event.style and event.tag is None
             value = _plain_scalar(event.value) if is_plain else event.value
         elif isinstance(event, events.SequenceStartEvent):
             value = []
@@ -140,7 +150,7 @@ class _Builder:
             if key in own:
                 first = self._lines[(*place, key)]
                 raise self._error(event, f"{quoted(key)} is given twice, first on line {first}.")
-            self._lines[(*place, key)] = event.start_mark.line + 1
+            self._lines[(*place, key)] = _line(event)
             value = self._value(next(self._events), (*place, key))
             if key != "<<" or event.style:
                 own[key] = value

@@ -1,0 +1,127 @@
+"""Values that Postgres or Directus writes by itself, and that the field does not offer."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
+from functools import partial
+
+from driftstop.audit.project.check import Check, Project
+from driftstop.findings import Finding, Severity, ValueCount
+from driftstop.rules.inferred.vocabularies import has_vocabulary
+from driftstop.sources.directus_metadata import (
+    MULTIPLE_CHOICE_INTERFACES,
+    Meta,
+    choices_of,
+    scalar_text,
+    specials,
+)
+from driftstop.sources.tables import Column
+from driftstop.words import listed, quoted
+
+_BUTTONS = {"archive_value": "Archive", "unarchive_value": "Unarchive"}
+
+
+@dataclass(frozen=True)
+class _Vocabulary:
+    table: str
+    column: Column
+    meta: Meta
+    values: Sequence[str]
+
+    def strays(self, text: str) -> list[str]:
+        legal = {self._typed(value) for value in self.values}
+        return [part for part in self._elements(text) if part and self._typed(part) not in legal]
+
+    def _elements(self, text: str) -> list[str]:
+        special = set(specials(self.meta))
+        if self.column.is_json or special & {"cast-json", "json"}:
+            try:
+                parsed = json.loads(text)
+            except (ValueError, RecursionError):
+                return [text]
+            return [scalar_text(p) or "" for p in (parsed if type(parsed) is list else [parsed])]
+        if self.column.category == "A":
+            return [part.strip('"') for part in text.strip("{}").split(",")]
+        if (
+            special & {"cast-csv", "csv"}
+            or self.meta.get("interface") in MULTIPLE_CHOICE_INTERFACES
+        ):
+            return text.split(",")
+        return [text]
+
+    def _typed(self, text: str) -> object:
+        if self.column.category == "N":
+            try:
+                number = Decimal(text)
+            except InvalidOperation:
+                return text
+            return number if number.is_finite() else text
+        if self.column.category == "B":
+            return text.lower() in ("true", "t", "1", "yes")
+        if self.column.category == "D":  # a choice may leave out the seconds that Postgres prints
+            return text.replace("T", " ").rstrip("0:+Z ")
+        if self.column.base_type == "character":
+            return text.rstrip(" ")
+        return text.lower() if self.column.base_type == "uuid" else text
+
+
+def checks(project: Project) -> Iterator[Check]:
+    for collection, field in dict.fromkeys(
+        [*project.metadata.fields, *project.written_vocabularies]
+    ):
+        vocabulary = _vocabulary(project, collection, field)
+        if vocabulary is None:
+            continue
+        name = f"infer:{collection}.{field}"
+        if vocabulary.column.constant_default is not None:
+            yield Check(f"{name}:default", collection, partial(_default, vocabulary))
+        settings = project.metadata.collections.get(collection, {})
+        if settings.get("archive_field") == field and vocabulary.column.category != "B":
+            yield Check(f"{name}:archive", collection, partial(_archive, vocabulary, settings))
+
+
+def _vocabulary(project: Project, collection: str, field: str) -> _Vocabulary | None:
+    table = project.catalog.find(collection)
+    if table is None or field not in table.columns:
+        return None
+    meta = project.metadata.field_meta(collection, field)
+    if written := project.written_vocabularies.get((collection, field)):
+        values = written.values
+    else:
+        values = tuple(choices_of(meta)) if has_vocabulary(meta) else None
+    return _Vocabulary(collection, table.columns[field], meta, values) if values else None
+
+
+def _default(vocabulary: _Vocabulary, rule: str) -> Iterator[Finding]:
+    column = vocabulary.column
+    if strays := vocabulary.strays(column.constant_default or ""):
+        yield Finding(
+            code="DEFAULT_OUT_OF_VOCABULARY",
+            rule=rule,
+            severity=Severity.ERROR,
+            table=vocabulary.table,
+            columns=(column.name,),
+            values=tuple(ValueCount(value, 0) for value in strays),
+            message=f"{vocabulary.table}.{column.name}: new rows get the default"
+            f" {quoted(strays[0])}, which is not one of {listed(vocabulary.values)}.",
+            fix=f"Change the field's default, or add {quoted(strays[0])} to its choices.",
+        )
+
+
+def _archive(vocabulary: _Vocabulary, settings: Meta, rule: str) -> Iterator[Finding]:
+    for key, button in _BUTTONS.items():
+        value = scalar_text(settings.get(key)) or ""
+        if vocabulary.strays(value):
+            yield Finding(
+                code="ARCHIVE_VALUE_OUT_OF_VOCABULARY",
+                rule=rule,
+                severity=Severity.WARNING,
+                table=vocabulary.table,
+                columns=(vocabulary.column.name,),
+                subject=key,
+                values=(ValueCount(value, 0),),
+                message=f"{vocabulary.table}.{vocabulary.column.name}: the {button} button writes"
+                f" {quoted(value)}, which is not one of {listed(vocabulary.values)}.",
+                fix=f"Change the collection's {key}, or add {quoted(value)} to the choices.",
+            )

@@ -1,0 +1,55 @@
+"""`driftstop init`"""
+
+from driftstop.cli.options import (
+    DatabaseOption,
+    EnvFileOption,
+    Format,
+    FormatOption,
+    PolicyOption,
+    database,
+    print_json,
+)
+from driftstop.errors import UsageError
+from driftstop.policy.model import Policy
+from driftstop.policy.specs import VocabularySpec
+from driftstop.policy.starter import starter_policy
+from driftstop.rules.inferred import infer_rules
+from driftstop.settings import DEFAULT_POLICY, Settings
+from driftstop.sources.catalog import read_catalog
+from driftstop.sources.directus_metadata import SINGLE_CHOICE_INTERFACES, read_metadata
+from driftstop.sources.postgres import read_only_snapshot
+from driftstop.words import counted, printable
+
+
+def command(
+    env_file: EnvFileOption = None,
+    database_url: DatabaseOption = None,
+    policy: PolicyOption = None,
+    output_format: FormatOption = Format.TEXT,
+) -> None:
+    """Write a first policy from the live project. It never overwrites one."""
+    settings = Settings.load(env_file, database_url=database_url, policy=policy)
+    path = settings.policy_path or DEFAULT_POLICY
+    if path.exists():
+        raise UsageError(f"{path}: exists, and was left alone. Name another file with --policy.")
+    with database(settings) as db, read_only_snapshot(db, settings.statement_timeout):
+        catalog = read_catalog(db)
+        metadata = read_metadata(db, catalog)
+    rules = infer_rules(Policy(), catalog, metadata).rules
+    dropdowns = [
+        (spec.table, spec.column)
+        for spec in rules.values()
+        if isinstance(spec, VocabularySpec)
+        and metadata.field_meta(spec.table, spec.column)["interface"] in SINGLE_CHOICE_INTERFACES
+    ]
+    text = starter_policy(metadata, dropdowns, len(rules))
+    try:
+        with path.open("x", encoding="utf-8") as file:
+            file.write(text)
+    except OSError as error:
+        raise UsageError(f"{path}: cannot be written: {error.strerror}.") from error
+    if output_format is Format.JSON:
+        print_json({"version": 1, "path": str(path), "inferred_rules": len(rules)})
+    else:
+        inferred = counted(len(rules), "inferred rule")
+        print(printable(f"Wrote {path}, which audits {inferred}. Next: driftstop audit"))

@@ -1,0 +1,42 @@
+"""Every offending row as CSV, written as it is read."""
+
+import csv
+import re
+from collections.abc import Callable, Iterable
+from typing import TextIO
+
+from driftstop.findings import AuditResult, Finding
+from driftstop.report.outline import worst_first
+
+HEADER = ("finding", "rule", "code", "severity", "table", "columns", "key", "value", "message")
+
+RowReader = Callable[[Finding], Iterable[tuple[object, ...]]]
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
+_FORMULA = re.compile("[\t\r\n]|\\s*[-=+@\uff0d\uff1d\uff0b\uff20]")
+_NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
+
+
+def write(result: AuditResult, out: TextIO, read_rows: RowReader | None = None) -> None:
+    """A finding that is not about rows, and a rule that was not checked, take one line each."""
+    writer = csv.writer(out, quoting=csv.QUOTE_ALL, lineterminator="\n")
+    writer.writerow(HEADER)
+    for omission in result.unchecked:
+        cells = ("", omission.rule, "UNCHECKED", "error", omission.table, "", "", "", omission.why)
+        writer.writerow(map(_harmless, cells))
+    for finding in worst_first(result.findings):
+        about = (finding.id, finding.rule, finding.code, finding.severity, finding.table)
+        start = [*map(_harmless, about), _harmless(", ".join(finding.columns))]
+        if finding.rows_query is not None and read_rows:
+            rows = read_rows(finding)
+            writer.writerows((*start, _harmless(key), _harmless(value), "") for key, value in rows)
+        else:
+            message = _harmless(finding.message)
+            keys = finding.sample or (finding.path,)
+            writer.writerows((*start, _harmless(key), "", message) for key in keys)
+
+
+def _harmless(value: object) -> str:
+    """A leading apostrophe makes a spreadsheet show the text instead of running it."""
+    text = "" if value is None else _CONTROL.sub(lambda c: f"\\u{ord(c[0]):04x}", str(value))
+    return "'" + text if _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text) else text

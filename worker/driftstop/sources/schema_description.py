@@ -47,7 +47,7 @@ def describe(catalog: Catalog, metadata: Metadata) -> dict[str, Entry]:
         of_table.setdefault(relation["many_field"], {})["relation"] = _relation(relation)
     for name in sorted({*tables, *metadata.collections, *fields}):
         settings = metadata.collections.get(name, {})
-        entry = {key: settings.get(key) for key in SETTINGS}
+        entry: Entry = {key: settings.get(key) for key in SETTINGS}
         entry["fields"] = dict(sorted(fields.get(name, {}).items()))
         if name in tables:
             entry = (

@@ -130,7 +130,7 @@ def _reconcile(before: Entry, after: Entry, stated: Meta, snapshot: Snapshot, li
     old, new = (e.get("default", e.get("computed_default")) for e in (before, after))
     computed = "computed_default" in before or "computed_default" in after
     if "default" in agreed or (
-        None not in (old, new) and (computed or _typed(old, live) == _typed(new, live))
+        None not in (old, new) and (computed or _typed(str(old), live) == _typed(str(new), live))
     ):
         agreed += ["default", "computed_default"]
     if stated.get("meta") is None:

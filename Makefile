@@ -37,7 +37,7 @@ constraints: $(VENV)/dev.installed
 
 $(VENV)/%.installed: pyproject.toml constraints.txt | $(VENV)/bin/pip
 	@echo "Installing Driftstop and its $* tools into $(VENV)" >&2
-	@"$(BIN)/python" -m pip install --quiet --constraint constraints.txt --editable ".[$*]"
+	@"$(BIN)/python" -m pip install -qq --constraint constraints.txt --editable ".[$*]"
 	@touch $@
 
 # Debian ships Python without the part of venv that installs pip; uv can stand in for it.

@@ -14,6 +14,8 @@ from driftstop.sandbox.postgres import Postgres
 from driftstop.sandbox.process import LOOPBACK
 from driftstop.sandbox.server import Server
 
+ADMIN_EMAIL = "admin@example.com"
+
 
 class Directus(Server):
     name = "Directus"
@@ -51,7 +53,9 @@ class Directus(Server):
         }
 
     def bootstrap(self) -> None:
-        self._spawn(self._command("bootstrap")).finish()
+        """The admin's password is thrown away: each stack sets its own."""
+        admin = {"ADMIN_EMAIL": ADMIN_EMAIL, "ADMIN_PASSWORD": secrets.token_hex(24)}
+        self._spawn(self._command("bootstrap"), admin).finish()
 
     def _command(self, verb: str = "start") -> list[str | Path]:
         # Not the `directus` script, which first asks the npm registry for updates.
@@ -62,9 +66,9 @@ class Directus(Server):
 def create_directus_database(
     postgres: Postgres, version: str = DEFAULT_VERSION, name: str | None = None
 ) -> str:
-    """Create a database as `directus bootstrap` leaves it, with no user, and return its name."""
+    """Create a database as `directus bootstrap` leaves it, and return its name."""
     installation = install_directus(version)
-    dump = installation / f"bootstrapped-postgres-{postgres.version}.dump"
+    dump = installation / f"bootstrap-postgres-{postgres.version}.dump"
     name = postgres.create_database(name)
     with locked(installation):
         if not dump.exists():

@@ -7,16 +7,12 @@ from typing import Self
 import psycopg
 
 from driftstop.sandbox.client import Client
-from driftstop.sandbox.directus import Directus
+from driftstop.sandbox.directus import ADMIN_EMAIL, Directus
 from driftstop.sandbox.extension import copy_extension
 from driftstop.sandbox.installation import DEFAULT_VERSION
 from driftstop.sandbox.mailbox import Mailbox
 from driftstop.sandbox.worker import Worker
 
-_ADD_ADMIN = """
-    INSERT INTO directus_users (id, first_name, email, token, role)
-    SELECT gen_random_uuid(), 'Admin', %s, %s, id FROM directus_roles WHERE name = 'Administrator'
-"""
 _MODULES = ("content", "driftstop", "users", "files", "insights")
 
 
@@ -42,7 +38,7 @@ class Stack:
         self.directus = Directus(folder / "directus", database_url, version)
         self.worker = Worker(folder, database_url, self.policy)
         self.mailbox = Mailbox(folder / "mail")
-        self.admin = Account(self.directus.url, "admin@example.com")
+        self.admin = Account(self.directus.url, ADMIN_EMAIL)
         self.editor = Account(self.directus.url, "editor@example.com")
         self.anonymous = Client(self.directus.url)
         self._editor_policy: str | None = None
@@ -65,7 +61,10 @@ class Stack:
 
     def start(self, *, extension: bool = True, worker: bool = True, mail: bool = False) -> None:
         with psycopg.connect(self.database_url) as connection:
-            connection.execute(_ADD_ADMIN, [self.admin.email, self.admin.token])
+            connection.execute(
+                "UPDATE directus_users SET token = %s WHERE email = %s",
+                [self.admin.token, self.admin.email],
+            )
         if extension:
             copy_extension(self.directus.extensions)
         if mail:

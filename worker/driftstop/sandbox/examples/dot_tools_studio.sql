@@ -70,5 +70,5 @@ INSERT INTO directus_presets (collection, layout, layout_query, layout_options) 
     'dot_tools',
     'tabular',
     '{"tabular": {"fields": ["code", "name", "status", "tier", "domain", "owner"], "sort": ["-id"]}}',
-    '{"tabular": {"widths": {"code": 260, "name": 200, "status": 130, "tier": 80, "owner": 180}}}'
+    '{"tabular": {"widths": {"code": 240, "name": 180, "status": 130, "tier": 100, "owner": 180}}}'
 );

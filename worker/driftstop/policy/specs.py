@@ -139,7 +139,8 @@ class UniqueSpec(TableRuleSpec):
     where: dict[Name, SomeTexts] = {}
     canonical: Texts = ()
     nulls: Literal["distinct", "equal"] = "distinct"
-    retire_to: Text | None = None
+    retire_to: Text | None = None  # what `supersede` makes of the old row
+    held_states: Texts = ()  # not even `fix` writes these during a hold
 
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from psycopg.errors import LockNotAvailable
+
 from driftstop.errors import UncheckableError
 from driftstop.sources.postgres import Connection, one_value
 from driftstop.sources.sql import named_queries
@@ -54,6 +56,8 @@ class Catalog:
             if elsewhere:
                 hint = f" There is {quoted(elsewhere[0])}, outside the search path."
             raise UncheckableError(f"There is no table {quoted(name)}.{hint}")
+        if found.locked:
+            raise UncheckableError(f"Another session holds {found.label} under an exclusive lock.")
         return found
 
     def beneath(self, table: Table) -> list[Table]:
@@ -65,8 +69,19 @@ class Catalog:
 
 
 def read_catalog(db: Connection) -> Catalog:
+    """Printing a definition locks its table, so one that stays locked is left undescribed."""
+    try:
+        with db.transaction():
+            return _read(db, locked=set())
+    except LockNotAvailable:
+        return _read(db, locked={row[0] for row in db.execute(_QUERIES["locked"])})
+
+
+def _read(db: Connection, locked: set[int]) -> Catalog:
     tables = {row[0]: Table(*row) for row in db.execute(_QUERIES["tables"])}
-    oids = [list(tables)]
+    for oid in locked & tables.keys():
+        tables[oid].locked = True
+    oids = [list(tables.keys() - locked)]
 
     def rows(query: str) -> Iterator[tuple[Table, list[Any]]]:
         for oid, *row in db.execute(_QUERIES[query], oids):

@@ -103,3 +103,9 @@ SELECT md5(concat_ws('/',
    JOIN pg_proc p ON p.oid = t.tgfoid WHERE t.tgrelid IN (TABLE lasting)),
   (SELECT sum(hashtext(xmin::text)) FROM pg_type WHERE typtype = 'd'),
   (SELECT sum(hashtext(xmin::text)) FROM pg_enum)));
+
+-- name: locked
+-- The relations that another session has locked, or waits to lock, against all readers.
+SELECT relation::int8 FROM pg_locks
+WHERE locktype = 'relation' AND mode = 'AccessExclusiveLock' AND pid IS DISTINCT FROM pg_backend_pid()
+  AND database = (SELECT oid FROM pg_database WHERE datname = current_database());

@@ -61,3 +61,23 @@ def identifiers(sql: str) -> set[str]:
         for token, after in zip(tokens, following, strict=False)
         if token.is_identifier and not after.is_("(")
     }
+
+
+def split_at_and(printed: str) -> list[str]:
+    """The parts of `(a AND b)`, in an expression that Postgres printed with all its parentheses."""
+    depth = 0
+    cuts = []
+    for match in _TOKEN.finditer(printed):
+        depth += (match["symbol"] == "(") - (match["symbol"] == ")")
+        if depth == 0 and match.end() < len(printed):
+            return [printed]
+        if depth == 1 and match["word"] == "AND":
+            cuts.append(match.span())
+    starts = [1, *(end for _, end in cuts)]
+    ends = [*(start for start, _ in cuts), -1]
+    parts = [printed[start:end].strip() for start, end in zip(starts, ends, strict=True)]
+    return parts if cuts else [printed]
+
+
+def replace_word(sql: str, word: str, replacement: str) -> str:
+    return _TOKEN.sub(lambda match: replacement if match["word"] == word else match[0], sql)

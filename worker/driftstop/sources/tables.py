@@ -147,6 +147,8 @@ class Table:
     has_children: bool = False
     is_partition: bool = False
     planned: bool = False  # a policy brings it, and `apply` has yet to create it
+    locked: bool = False  # another session's ACCESS EXCLUSIVE lock kept its definition from us
+    planned_columns: list[str] = field(default_factory=list)
     columns: dict[str, Column] = field(default_factory=dict)
     constraints: list[Constraint] = field(default_factory=list)
     indexes: list[Index] = field(default_factory=list)
@@ -160,6 +162,11 @@ class Table:
     @property
     def sql(self) -> Sql:
         return ident(self.schema, self.name)
+
+    @property
+    def is_unfinished(self) -> bool:
+        """Whether it, or one of its columns, waits for `apply`. Then no SQL may read it."""
+        return self.planned or bool(self.planned_columns)
 
     @property
     def is_table(self) -> bool:

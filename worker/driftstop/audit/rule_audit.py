@@ -1,0 +1,92 @@
+"""The audit of a ruleset: its rows, its backstops and its holds."""
+
+from dataclasses import replace
+from typing import Any
+
+from driftstop.audit.exception_findings import exception_findings
+from driftstop.errors import UncheckableError
+from driftstop.findings import AuditResult, Backstop, Finding, Omission, Severity
+from driftstop.rules.base import TableRule
+from driftstop.rules.examination import Examination, Progress, examine
+from driftstop.rules.holds import backstop_code, hold_of, hold_of_unchecked
+from driftstop.rules.parts.proof import Proof
+from driftstop.rules.ruleset import Ruleset, attempt
+from driftstop.sources.postgres import Connection
+from driftstop.words import counted
+
+
+def audit_rules(db: Connection, ruleset: Ruleset, progress: Progress | None = None) -> AuditResult:
+    examined = examine(db, ruleset.table_rules, progress)
+    result = AuditResult(unchecked=[*ruleset.unbound], skipped=[*ruleset.skipped])
+    for name, rule in ruleset.rules.items():
+        findings = [*examined.offences.get(name, ())]
+        failure = examined.failures.get(name)
+        try:
+            with attempt(db):
+                findings += rule.own_findings(db)
+        except UncheckableError as error:
+            failure = failure or Omission(name, str(error), rule.spec.table)
+        result.findings += (finding for finding in findings if finding.exception is None)
+        result.excepted += (finding for finding in findings if finding.exception is not None)
+        if failure:
+            result.unchecked.append(failure)
+        else:
+            result.checked[name] = rule.spec.table
+    _add_backstops(result, ruleset, examined)
+    used = {finding.exception for finding in result.excepted}
+    result.findings += exception_findings(
+        ruleset.policy.exceptions, ruleset.specs, result.checked, used
+    )
+    result.findings = [_placed(finding, ruleset) for finding in result.findings]
+    return result
+
+
+def _add_backstops(result: AuditResult, ruleset: Ruleset, examined: Examination) -> None:
+    unenforced = 0
+    for rule in ruleset.table_rules:
+        proof = examined.proofs.get(rule.name)
+        if proof is None:
+            continue
+        result.backstops.append(
+            Backstop(rule.name, rule.table.label, proof.state, proof.why, rule.inferred)
+        )
+        if hold := hold_of(rule, examined.proofs, ruleset.specs):
+            result.holds.append(hold)
+        if proof.state.covers_new_writes:
+            continue
+        if rule.inferred:
+            unenforced += 1
+        else:
+            result.findings.append(_missing_backstop(rule, proof))
+    for omission in ruleset.unbound:
+        if hold := hold_of_unchecked(omission, ruleset.specs[omission.rule]):
+            result.holds.append(hold)
+    if unenforced:
+        is_denying = ruleset.policy.infer.mode == "deny"
+        how = "Run" if is_denying else "To change that, set `infer: {mode: deny}` and run"
+        result.notes.append(
+            f"Postgres does not enforce {counted(unenforced, 'inferred rule')}."
+            f" {how} driftstop plan."
+        )
+
+
+def _missing_backstop(rule: TableRule[Any], proof: Proof) -> Finding:
+    severity = rule.backstop_severity
+    if proof.gate_closes_hole and severity is Severity.ERROR:
+        severity = Severity.WARNING
+    is_planned = rule.spec.mode == "deny"
+    return rule.finding(
+        code=backstop_code(rule.spec),
+        severity=severity,
+        columns=rule.columns,
+        message=f"{rule.table.label}: Postgres does not enforce {rule.name}. {proof.why}",
+        fix="driftstop plan, then driftstop apply"
+        if is_planned
+        else "Set `mode: deny` on the rule, then run driftstop apply.",
+    )
+
+
+def _placed(finding: Finding, ruleset: Ruleset) -> Finding:
+    """A finding with no file of its own points at its rule."""
+    place = ruleset.policy.places.get(finding.rule)
+    return finding if finding.path or not place else replace(finding, path=place[0], line=place[1])

@@ -1,0 +1,57 @@
+"""`frozen`: while a condition holds of a row, it cannot be inserted, changed or deleted."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from driftstop.findings import Finding
+from driftstop.policy.specs import FrozenSpec, Operation
+from driftstop.rules.parts.other_rows import ReadsOtherRows
+from driftstop.rules.parts.refusals import Breach
+from driftstop.rules.parts.row_sql import changed, over_row
+from driftstop.rules.parts.steps import Wanted
+from driftstop.rules.parts.writes import Write
+from driftstop.sources.postgres import Connection
+from driftstop.sources.sql import Sql, all_of, any_of, compose
+
+_PAST_TENSE = {"insert": "added", "update": "changed", "delete": "deleted"}
+
+
+class Frozen(ReadsOtherRows[FrozenSpec]):
+    """A row keeps no history, so the audit has only the backstop to report."""
+
+    default_code = "ROW_FROZEN"
+
+    def bind(self) -> None:
+        self.read_from([self.spec.while_], self.spec.reads)
+        for column in self.spec.columns:
+            self.table.column(column)
+        self.columns = tuple(dict.fromkeys([*self.columns, *self.spec.columns]))
+
+    @property
+    def lock(self) -> str | None:
+        return self.spec.lock if self.reads else None
+
+    @cached_property
+    def breaches(self) -> list[Breach]:
+        spec = self.spec
+        was, becomes = (over_row(spec.while_, self.table, row) for row in ("old", "new"))
+        # Moving a row under a frozen parent adds it there as surely as an insert does.
+        moves_in = [becomes] if "insert" in spec.forbids and self.reads else []
+        edited = compose("to_jsonb(new.*) IS DISTINCT FROM to_jsonb(old.*)")
+        if spec.columns:
+            edited = changed(self.table, spec.columns)
+        conditions: dict[Operation, Sql] = {
+            "insert": becomes,
+            "update": all_of([edited, any_of([was, *moves_in])]),
+            "delete": was,
+        }
+        when = {operation: conditions[operation] for operation in spec.forbids}
+        verbs = " or ".join(_PAST_TENSE[operation] for operation in spec.forbids)
+        message = f"{self.table.label}: this row is frozen, so it cannot be {verbs}."
+        return [Breach(self.refusal(message), when)]
+
+    def plainly_passes(self, write: Write) -> bool:
+        return bool(self.spec.columns) and write.leaves_alone(self.spec.columns)
+
+    def backstop(self, db: Connection, offences: Sequence[Finding]) -> list[Wanted]:
+        return [self.triggers.wanted(f"protects the frozen rows of {self.table.label}")]

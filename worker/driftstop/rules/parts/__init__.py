@@ -1,0 +1,1 @@
+"""What the rule kinds are built from: proofs, scans, triggers and constraints."""

@@ -1,0 +1,48 @@
+"""The one test of whether an exception covers a row.
+
+Audit, gate and trigger all run this SQL. The exceptions reach it as data, so a trigger keeps its
+body when they change, and Postgres's clock decides expiry for all three.
+"""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+from driftstop.policy.exceptions import KEY, PolicyException, today
+from driftstop.sources.sql import Sql, compose
+
+_COVERING = """(SELECT min(excuse ->> 'id') FROM jsonb_array_elements({excuses}) AS excuse
+       WHERE coalesce((now() AT TIME ZONE 'UTC')::date <= (excuse ->> 'until')::date, true)
+         AND NOT EXISTS (SELECT FROM jsonb_each(excuse -> 'scope') AS scope
+                         WHERE (scope.value ? ({row} ->> scope.key)) IS NOT TRUE))"""
+
+Excuse = dict[str, Any]
+
+
+def as_excuses(exceptions: Iterable[PolicyException], key: str) -> list[Excuse]:
+    return [
+        {
+            "id": spec.id,
+            "until": spec.expires_on and spec.expires_on.isoformat(),
+            "scope": {key if name == KEY else name: list(v) for name, v in spec.scope.items()},
+        }
+        for spec in (exception.spec for exception in exceptions)
+    ]
+
+
+def covering_id(excuses: Sql, row: Sql) -> Sql:
+    """The id of an exception that covers `row`, a jsonb object, today; else null."""
+    return compose(_COVERING, excuses=excuses, row=row)
+
+
+def as_literal(excuses: list[Excuse]) -> Sql:
+    return compose("{}::jsonb", json.dumps(excuses))
+
+
+def in_force(argument: str) -> list[Excuse] | None:
+    """The exceptions of an installed trigger that have not expired; None if it holds no list."""
+    try:
+        now = today().isoformat()
+        return [excuse for excuse in json.loads(argument) if (excuse["until"] or now) >= now]
+    except (ValueError, TypeError, KeyError):
+        return None

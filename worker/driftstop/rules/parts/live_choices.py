@@ -1,0 +1,88 @@
+"""A field's choices as SQL, so that a trigger follows them with no DDL.
+
+It mirrors `choices_of` in sources/directus_metadata.py, and a test holds the two together.
+"""
+
+import json
+from collections.abc import Sequence
+
+from driftstop.sources.catalog import Catalog
+from driftstop.sources.directus_metadata import CHOICE_INTERFACES, Metadata, scalar_text
+from driftstop.sources.sql import Sql, array, compose, text_of
+from driftstop.sources.tables import Column, Table
+
+_OPTION_SETS = """
+        FROM {fields} AS field,
+          jsonb_path_query(jsonb_build_object('interface', field.interface,
+            'options', field.options::jsonb, 'conditions', field.conditions::jsonb),
+            {path}) AS meta,
+          jsonb_path_query(jsonb_build_array(meta) || coalesce(meta -> 'conditions', '[]'),
+            'lax $[*].options') AS options (entry)
+          LEFT JOIN LATERAL jsonb_array_elements(
+            jsonb_path_query_array(entry, 'lax $.choices[*] ? (@.type() != "object")')
+            || jsonb_path_query_array(entry, 'lax $.choices.**.value')) AS choice
+            ON jsonb_typeof(choice) IN ('string', 'number', 'boolean')
+        WHERE field.collection = {collection} AND field.field = {field}"""
+
+_CHOICES = """(SELECT coalesce(
+          array_agg(choice #>> '{{}}') FILTER (WHERE choice IS NOT NULL), '{{}}'){})"""
+
+# Null once the field offers no closed list, which lets every value through.
+_WHILE_CLOSED = """(SELECT array_agg(choice #>> '{{}}')
+          FILTER (WHERE choice IS NOT NULL){defaults}{sets}
+        HAVING count(choice) > 0 AND bool_or(meta ->> 'interface' = ANY ({interfaces}))
+          AND bool_or(entry -> 'allowOther' = 'true') IS NOT TRUE)"""
+
+_DEFAULTS = """
+          || ARRAY(SELECT value FROM {collections},
+                 unnest(ARRAY[archive_value, unarchive_value]) AS value
+               WHERE collection = {collection} AND archive_field = {field}
+                 AND value IS NOT NULL)::text[]
+          || ARRAY(SELECT
+                 coalesce(replace(substring(printed FROM '^''(.*)''::'), '''''', ''''), printed)
+               FROM pg_attrdef JOIN pg_attribute ON (attrelid, attnum) = (adrelid, adnum),
+                 pg_get_expr(adbin, adrelid) AS printed
+               WHERE adrelid = {table}::regclass AND attname = {field} AND printed ~ {constant})"""
+
+_CONSTANT = "^('.*'::[^']*|[0-9.]+|true|false)$"
+
+
+def live_choices(
+    catalog: Catalog,
+    table: Table,
+    column: str,
+    path: Sequence[str],
+    *,
+    defaults: bool,
+    inferred: bool,
+) -> Sql:
+    """A text array. An inferred rule ends with its dropdown; a written one then admits nothing."""
+    steps = "".join(f".options.fields[*] ? (@.field == {json.dumps(step)}).meta" for step in path)
+    names = {"collection": table.label, "field": column}
+    sets = compose(
+        _OPTION_SETS, fields=catalog.table("directus_fields").sql, path=f"lax ${steps}", **names
+    )
+    extra = compose("")
+    if defaults:
+        collections = catalog.table("directus_collections").sql
+        extra = compose(
+            _DEFAULTS,
+            collections=collections,
+            table=text_of(table.sql),
+            constant=_CONSTANT,
+            **names,
+        )
+    if inferred:
+        return compose(
+            _WHILE_CLOSED, defaults=extra, sets=sets, interfaces=array(CHOICE_INTERFACES)
+        )
+    return compose("({}{})", compose(_CHOICES, sets), extra)
+
+
+def directus_defaults(metadata: Metadata, table: Table, column: Column) -> list[str]:
+    """What Directus writes by itself: the default, and the archive and unarchive values."""
+    collection = metadata.collections.get(table.label, {})
+    values = [column.constant_default]
+    if collection.get("archive_field") == column.name:
+        values += (scalar_text(collection.get(key)) for key in ("archive_value", "unarchive_value"))
+    return [value for value in values if value is not None]

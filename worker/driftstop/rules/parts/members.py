@@ -1,0 +1,106 @@
+"""The values that a cell holds, one or many, and how each is compared with a vocabulary."""
+
+import json
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from driftstop.sources.directus_metadata import MULTIPLE_CHOICE_INTERFACES, Meta, specials
+from driftstop.sources.sql import Sql, array, compose, ident, trusted
+from driftstop.sources.tables import Column
+
+# Texts that a type can be cast from. Each pattern means the same to Python and to Postgres.
+_CASTABLE = {
+    "bigint": r"^ *[+-]?[0-9]{1,18} *$",
+    "numeric": r"^ *[+-]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][+-]?[0-9]{1,3})? *$",
+    "boolean": r"^(true|false|0|1)$",
+    "uuid": r"^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$",
+}
+_CASTABLE_TO_TIME = r"^[0-9]{2}(:[0-9]{2}|[0-9]{2}-[0-9]{2}-[0-9]{2})"
+
+
+@dataclass(frozen=True)
+class Members:
+    column: Column
+    meta: Meta
+    path: Sequence[str] = ()
+
+    @property
+    def many(self) -> bool:
+        is_list_in_text = self.column.is_text and (self._is_csv or self._may_be_json)
+        return bool(self.path) or self.column.is_json or self._is_array or is_list_in_text
+
+    @property
+    def _is_array(self) -> bool:
+        return self.column.category == "A"
+
+    @property
+    def _is_csv(self) -> bool:
+        return bool({"cast-csv", "csv"}.intersection(specials(self.meta)))
+
+    @property
+    def _may_be_json(self) -> bool:
+        is_cast = {"cast-json", "json"}.intersection(specials(self.meta))
+        return bool(is_cast) or self.meta.get("interface") in MULTIPLE_CHOICE_INTERFACES
+
+    @property
+    def type(self) -> str:
+        """The type in which values are compared, so that "0" is 0 in an integer column."""
+        column = self.column
+        if self.many:
+            return "text"
+        if column.category == "N":
+            return "bigint" if column.is_integer else "numeric"
+        is_typed = column.category in "BD" or column.base_type == "uuid"
+        return column.base_type if is_typed else "text"
+
+    @property
+    def _castable(self) -> str | None:
+        return None if self.type == "text" else _CASTABLE.get(self.type, _CASTABLE_TO_TIME)
+
+    def fits(self, text: str) -> bool:
+        return self._castable is None or re.search(self._castable, text) is not None
+
+    def literal(self, values: Iterable[str]) -> Sql:
+        return array((value for value in values if self.fits(value)), self.type)
+
+    def cast(self, texts: Sql) -> Sql:
+        """A text array as an array of `type`, without what does not fit. Null stays null."""
+        if self._castable is None:
+            return texts
+        return compose(
+            "(SELECT ARRAY(SELECT member::{} FROM unnest(list) AS member WHERE member ~ {})"
+            " FROM (SELECT {}) AS source (list) WHERE list IS NOT NULL)",
+            trusted(self.type),
+            self._castable,
+            texts,
+        )
+
+    def value(self, *row: str) -> Sql:
+        cell = ident(*row, self.column.name)
+        needs_no_cast = self.column.is_integer or self.column.base_type == self.type
+        return cell if needs_no_cast else compose("{}::{}", cell, trusted(self.type))
+
+    def elements(self, row: str) -> Sql:
+        """A subquery with one text column. Nulls and empty strings are no elements."""
+        cell = ident(row, self.column.name)
+        if self._is_array:
+            source = compose("unnest({}::text[]) AS element", cell)
+        elif self._is_csv and not self.path:
+            source = compose("unnest(string_to_array({}, ',')) AS element", cell)
+        else:
+            source = compose(
+                "jsonb_path_query({}, {}) AS item, LATERAL (SELECT item #>> '{{}}') AS t (element)",
+                self._as_json(cell),
+                "lax $[*]" + "".join(f".{json.dumps(step)}[*]" for step in self.path),
+            )
+        return compose("SELECT element FROM {} WHERE element <> ''", source)
+
+    def _as_json(self, cell: Sql) -> Sql:
+        if self.column.is_json:
+            return compose("{}::jsonb", cell)
+        return compose(
+            "(CASE WHEN {0} ~ '^ *[[\"]' THEN {0}::text::jsonb"
+            " ELSE to_jsonb(string_to_array({0}, ',')) END)",
+            cell,
+        )

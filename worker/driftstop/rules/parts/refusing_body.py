@@ -1,0 +1,127 @@
+"""The body and hooks of a trigger function that refuses a rule's breaches."""
+
+from collections.abc import Sequence
+
+from driftstop.policy.specs import Operation
+from driftstop.rules.parts.excuses import covering_id
+from driftstop.rules.parts.refusals import Breach
+from driftstop.rules.parts.triggers import NEW_ROWS, Hook
+from driftstop.sources.postgres import OWN_SCHEMA
+from driftstop.sources.sql import Sql, compose, ident, join, trusted
+from driftstop.sources.tables import Firing, Table
+
+TURNS = (OWN_SCHEMA, "turns")
+BEFORE_TRUNCATE = Firing.BEFORE | Firing.TRUNCATE
+TURN_HAZARD = (
+    "Transactions that write to {} take turns, so that none can change what another has checked."
+)
+
+# Updating a row, unlike an advisory lock, also fails a transaction whose snapshot is too old.
+_TAKE_TURN = """
+  IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
+    INSERT INTO {turns} AS turn (name, holder) VALUES ({lock}, pg_current_xact_id())
+    ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
+    IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+  END IF;"""
+
+_BODY = """
+#variable_conflict use_column
+DECLARE
+  driftstop_refusal jsonb;
+BEGIN{prelude}
+  {branches}
+  END IF;
+  IF driftstop_refusal IS NOT NULL THEN
+    RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+      TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+      MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+  END IF;
+  RETURN OLD;
+END
+"""
+
+# Inferred rules follow Directus, where deleting a field must not stop writes to its collection.
+_COLUMN_GONE = """
+  IF (SELECT count(*) FROM pg_attribute WHERE attrelid = TG_RELID AND attname IN ({})) < {} THEN
+    RETURN OLD;
+  END IF;"""
+
+
+def take_turn(lock: str) -> Sql:
+    """To open the body of a function that `turn_hooks` call."""
+    return compose(_TAKE_TURN, turns=ident(*TURNS), lock=lock)
+
+
+def turn_hooks(tables: Sequence[Table]) -> list[Hook]:
+    writes = Firing.INSERT | Firing.UPDATE | Firing.DELETE | Firing.TRUNCATE
+    return [Hook(table, Firing.BEFORE | writes) for table in dict.fromkeys(tables)]
+
+
+def unless_columns_are_gone(columns: Sequence[str]) -> Sql:
+    return compose(_COLUMN_GONE, join(", ", columns), len(columns))
+
+
+def refusing_hooks(table: Table, operations: set[Operation], in_bulk: bool) -> list[Hook]:
+    """AFTER, to see what other triggers changed; but a delete is judged before it cascades."""
+    after = Firing(0)
+    hooks = []
+    if "insert" in operations and in_bulk:
+        hooks.append(Hook(table, Firing.INSERT))
+    elif "insert" in operations:
+        after |= Firing.INSERT
+    if "update" in operations:
+        after |= Firing.UPDATE
+    if after:
+        hooks.append(Hook(table, Firing.ROW | after))
+    if "delete" in operations:
+        hooks.append(Hook(table, Firing.ROW | Firing.BEFORE | Firing.DELETE))
+        hooks.append(Hook(table, BEFORE_TRUNCATE))
+    return hooks
+
+
+def refusing_body(table: Table, breaches: Sequence[Breach], prelude: Sql, in_bulk: bool) -> Sql:
+    branches = []
+    for operation in ("insert", "update", "delete", "truncate"):
+        tests = [
+            (number, _test(table, breach, operation, in_bulk))
+            for number, breach in enumerate(breaches)
+        ]
+        steps = [
+            compose(
+                "{} THEN\n      driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> {}, '{{}}');",
+                test,
+                number,
+            )
+            for number, test in tests
+            if test is not None
+        ]
+        if steps:
+            branches.append(
+                compose(
+                    "TG_OP = {} THEN\n    IF {}\n    END IF;",
+                    operation.upper(),
+                    join("\n    ELSIF ", steps),
+                )
+            )
+    return compose(_BODY, prelude=prelude, branches=compose("IF {}", join("\n  ELSIF ", branches)))
+
+
+def _test(table: Table, breach: Breach, operation: str, in_bulk: bool) -> Sql | None:
+    conditions = {str(key): condition for key, condition in breach.when.items()}
+    condition = conditions.get("delete" if operation == "truncate" else operation)
+    if condition is None:
+        return None
+    row = "new" if operation in ("insert", "update") else "old"
+    excuse = covering_id(trusted("TG_ARGV[0]::jsonb"), compose("to_jsonb({}.*)", ident(row)))
+    test = compose("(CASE WHEN {}\n      THEN {} IS NULL END)", condition, excuse)
+    if operation == "truncate":
+        # An older snapshot would not see all the rows that TRUNCATE removes.
+        return compose(
+            "current_setting('transaction_isolation') <> 'read committed'\n"
+            "      OR EXISTS (SELECT FROM {} AS old WHERE {})",
+            table.sql,
+            test,
+        )
+    if operation == "insert" and in_bulk:
+        return compose("EXISTS (SELECT FROM {} AS new WHERE {})", ident(NEW_ROWS), test)
+    return test

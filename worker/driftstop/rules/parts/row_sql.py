@@ -1,0 +1,107 @@
+"""SQL over one row, whether it is a table's, a trigger's or the gate's."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from driftstop.sources.catalog import Catalog
+from driftstop.sources.sql import Sql, all_of, any_of, compose, ident, join, names, trusted
+from driftstop.sources.sql_tokens import Token, tokenize
+from driftstop.sources.tables import Column, Table
+
+_EDGE = Token("symbol", "")
+_CATEGORIES_WITH_EQUALITY = "SNBDET"
+
+
+def _in_context(sql: str) -> Iterable[tuple[Token, Token, Token, Token]]:
+    """Each identifier, after the two tokens before it and before the one that follows."""
+    tokens = [_EDGE, _EDGE, *tokenize(sql), _EDGE]
+    windows = zip(tokens, tokens[1:], tokens[2:], tokens[3:], strict=False)
+    return (window for window in windows if window[2].is_identifier)
+
+
+def columns_read(sql: str, table: Table) -> tuple[str, ...]:
+    """May name a column too many, where a subquery uses the same name bare; never too few."""
+    own = (table.name, "new", "old")
+    found = set()
+    for qualifier, before, token, after in _in_context(sql):
+        if after.is_("(", ".") or before.is_("::"):
+            continue
+        if token.text in own and token.text not in table.columns and after.is_(")", ",", "::"):
+            if not before.is_("from", "join", "."):
+                return tuple(table.columns)
+        elif not before.is_(".") or qualifier.text in own:
+            found.add(token.text)
+    return tuple(column for column in table.columns if column in found)
+
+
+def tables_read(sql: str, catalog: Catalog) -> list[Table]:
+    """The tables that subqueries name, with views resolved to what lies beneath them."""
+    found: list[Table] = []
+    for qualifier, before, token, after in _in_context(sql):
+        if before.is_("."):
+            table = catalog.find(f"{qualifier.text}.{token.text}")
+        elif before.is_("from", "join", "only", "table", ",", "(") and not after.is_(".", "("):
+            table = catalog.find(token.text) if has_subquery(sql) else None
+        else:
+            continue
+        found += catalog.beneath(table) if table else []
+    return list(dict.fromkeys(found))
+
+
+def has_subquery(sql: str) -> bool:
+    return any(token.is_("select", "table") for token in tokenize(sql))
+
+
+def mentions_row(sql: str, row: str) -> bool:
+    return any(token.text == row and after.is_(".") for _, _, token, after in _in_context(sql))
+
+
+def over_row(sql: str, table: Table, row: str) -> Sql:
+    """Policy SQL, with its bare column names standing for those of `row`."""
+    columns = columns_read(sql, table)
+    if not columns:
+        return compose("({})", trusted(sql))
+    return compose(
+        "(SELECT {} FROM (SELECT {}) AS {})", trusted(sql), names(columns, row), ident(table.name)
+    )
+
+
+def comparable(column: Column, *row: str) -> Sql:
+    value = ident(*row, column.name)
+    if column.is_json:
+        return compose("{}::jsonb", value)
+    has_equality = column.category in _CATEGORIES_WITH_EQUALITY or column.base_type == "uuid"
+    return value if has_equality else compose("{}::text", value)
+
+
+def changed(table: Table, columns: Iterable[str]) -> Sql:
+    return any_of(
+        compose("{} IS DISTINCT FROM {}", comparable(column, "new"), comparable(column, "old"))
+        for column in map(table.column, columns)
+    )
+
+
+def matches(where: Mapping[str, Sequence[str]], *row: str) -> Sql:
+    """The literals are untyped, so Postgres reads them in the column's type."""
+    return all_of(
+        compose("{} IN ({})", ident(*row, column), join(", ", values))
+        for column, values in where.items()
+    )
+
+
+def typed_row(table: Table, columns: Iterable[str], document: Sql, alias: str) -> Sql:
+    """A FROM item whose columns are read from a jsonb object of texts."""
+    cells = (
+        compose("({} ->> {})::{} AS {}", document, c.name, trusted(c.value_type), ident(c.name))
+        for c in map(table.column, columns)
+    )
+    return compose("LATERAL (SELECT {}) AS {}", join(", ", cells), ident(alias))
+
+
+def empty_row(table: Table, columns: Iterable[str], alias: str) -> Sql:
+    """A FROM item with the table's column types, to plan SQL without touching the table."""
+    cells = [compose("{} {}", ident(c.name), trusted(c.type)) for c in map(table.column, columns)]
+    return compose(
+        "jsonb_to_record('{{}}') AS {} ({})",
+        ident(alias),
+        join(", ", cells or [trusted("driftstop_none boolean")]),
+    )

@@ -1,0 +1,215 @@
+"""One trigger function and the triggers that call it: their DDL, and the proof that they stand."""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from driftstop.findings import State
+from driftstop.rules.parts.excuses import Excuse, in_force
+from driftstop.rules.parts.names import is_ours, object_name, owner_of, owner_tag
+from driftstop.rules.parts.proof import Proof
+from driftstop.rules.parts.refusals import Refusal
+from driftstop.rules.parts.steps import Lock, Step, Wanted
+from driftstop.sources.postgres import OWN_SCHEMA
+from driftstop.sources.sql import Sql, compose, dollar_quoted, ident, join, names, text_of, trusted
+from driftstop.sources.sql_tokens import identifiers, tokenize
+from driftstop.sources.tables import Firing, Function, Table, Trigger
+
+NEW_ROWS = "driftstop_added"
+
+_EVENTS = (Firing.INSERT, Firing.UPDATE, Firing.DELETE, Firing.TRUNCATE)
+
+
+@dataclass(frozen=True)
+class Hook:
+    """When the function is called. Never with WHEN or UPDATE OF: they break Directus's ALTERs."""
+
+    table: Table
+    firing: Firing
+
+    @property
+    def new_table(self) -> str | None:
+        return NEW_ROWS if self.firing == Firing.INSERT else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class TriggerSet:
+    """The body holds the rule's meaning alone. Exceptions and wording are trigger arguments."""
+
+    rule: str
+    table: Table
+    body: Sql
+    hooks: Sequence[Hook]
+    reads: Sequence[Table] = ()  # with any, it runs as its owner, so that every role can write
+    excuses: Sequence[Excuse] = ()  # TG_ARGV[0]
+    refusals: Sequence[Refusal] = ()  # TG_ARGV[1]
+    hazards: tuple[str, ...] = ()
+
+    @property
+    def function_name(self) -> str:
+        return object_name(self.table.name, self.rule, self.table.schema)
+
+    def proof(self) -> Proof | None:
+        """None where nothing of this rule is installed."""
+        installed = [self._installed(hook) for hook in self.hooks]
+        if not any(installed) and not self._own_triggers():
+            return None
+        for hook, trigger in zip(self.hooks, installed, strict=True):
+            if flaw := self._flaw(hook, trigger):
+                return Proof(State.WEAKER, flaw)
+        name = next(filter(None, installed)).name
+        why = f"The trigger {name} refuses new violations."
+        return Proof(State.RATCHET, why, scan_decides=True)
+
+    def revision(self) -> str:
+        return " ".join(t.revision for t in map(self._installed, self.hooks) if t)
+
+    def wanted(self, purpose: str) -> Wanted:
+        wanted_names = (self.function_name, *map(self._name, self.hooks))
+        if all(map(self._is_current, self.hooks)) and len(self._own_triggers()) == len(self.hooks):
+            return Wanted(wanted_names)
+        old = self._own_triggers()
+        function = ident(OWN_SCHEMA, self.function_name)
+        dropping = [drop_trigger(hook.table, self._name(hook)) for hook in self.hooks]
+        way_back = [*dropping, *recreate(trigger for _, trigger in old)]
+        step = Step(
+            rule=self.rule,
+            table=self.table.label,
+            summary=f"{'Replace' if old else 'Add'} a trigger that {purpose}",
+            statements=(
+                *(drop_trigger(table, trigger.name) for table, trigger in old),
+                create_function(self._function()),
+                *map(self._create, self.hooks),
+            ),
+            lock=Lock.ACCESS_EXCLUSIVE if old else Lock.SHARE_ROW_EXCLUSIVE,
+            hazards=("From here on it runs for every client's writes.", *self.hazards),
+            way_back=(*way_back, *([] if old else [drop_function(function)])),
+        )
+        return Wanted(wanted_names, (step,))
+
+    def _name(self, hook: Hook) -> str:
+        return object_name(self.table.name, self.rule, f"{hook.table.name}/{hook.firing.value}")
+
+    def _search_path(self) -> list[str]:
+        schemas = (table.schema for table in (self.table, *self.reads) if table.visible)
+        return [*dict.fromkeys([self.table.schema, *schemas, "public"]), "pg_temp"]
+
+    def _function(self) -> Function:
+        path = text_of(names(self._search_path()))
+        settings = (f"search_path={path}", *(["row_security=off"] if self.reads else []))
+        body = text_of(self.body)
+        return Function(OWN_SCHEMA, self.function_name, body, bool(self.reads), True, settings)
+
+    def _arguments(self, hook: Hook) -> tuple[str, ...]:
+        if hook.table is not self.table:
+            return ()
+        wording = [
+            {"rule": r.rule, "code": r.code, "table": r.table, "message": r.message}
+            for r in self.refusals
+        ]
+        return json.dumps(list(self.excuses)), json.dumps(wording)
+
+    def _create(self, hook: Hook) -> Sql:
+        timing = "BEFORE" if Firing.BEFORE in hook.firing else "AFTER"
+        events = " OR ".join(str(event.name) for event in _EVENTS if event in hook.firing)
+        referencing = f" REFERENCING NEW TABLE AS {NEW_ROWS}" if hook.new_table else ""
+        level = "ROW" if Firing.ROW in hook.firing else "STATEMENT"
+        return compose(
+            f"CREATE TRIGGER {{}} {timing} {events} ON {{}}{referencing}\n"
+            f"  FOR EACH {level} EXECUTE FUNCTION {{}}({{}})",
+            ident(self._name(hook)),
+            hook.table.sql,
+            ident(OWN_SCHEMA, self.function_name),
+            join(", ", self._arguments(hook)),
+        )
+
+    def _own_triggers(self) -> list[tuple[Table, Trigger]]:
+        tables = dict.fromkeys([self.table, *(hook.table for hook in self.hooks)])
+        tag = owner_tag(self.table.name, self.rule)
+        return [(t, g) for t in tables for g in t.triggers if owner_of(g.name) == tag]
+
+    def _installed(self, hook: Hook) -> Trigger | None:
+        """By its meaning first, and else by its name, so as to say what is wrong with it."""
+        alike = [t for t in hook.table.triggers if t.firing == hook.firing]
+        sound = (trigger for trigger in alike if self._flaw(hook, trigger) is None)
+        named = (trigger for trigger in alike if trigger.name == self._name(hook))
+        return next(sound, None) or next(named, None)
+
+    def _is_current(self, hook: Hook) -> bool:
+        return any(
+            (trigger.name, trigger.firing) == (self._name(hook), hook.firing)
+            and self._flaw(hook, trigger) is None
+            and trigger.arguments[1:] == self._arguments(hook)[1:]
+            and (not trigger.arguments or in_force(trigger.arguments[0]) == list(self.excuses))
+            for trigger in hook.table.triggers
+        )
+
+    def _flaw(self, hook: Hook, trigger: Trigger | None) -> str | None:
+        if trigger is None:
+            return f"A trigger of this rule is missing from {hook.table.label}."
+        subject = f"The trigger {trigger.name} on {hook.table.label}"
+        if not trigger.enabled:
+            return f"{subject} is disabled."
+        if trigger.narrowed or trigger.new_table != hook.new_table:
+            return f"{subject} does not fire for every write."
+        if _meaning(trigger.function) != _meaning(self._function()):
+            return f"{subject} runs a function that was edited, or made for another rule."
+        if hook.table.has_children and hook.table.kind == "r":
+            return f"{subject} does not fire for the tables that inherit from it."
+        if hook.table is self.table and not self._excuses_no_more(trigger):
+            return f"{subject} honours an exception that the policy does not have."
+        return None
+
+    def _excuses_no_more(self, trigger: Trigger) -> bool:
+        installed = in_force(trigger.arguments[0]) if len(trigger.arguments) == 2 else None
+        return installed is not None and all(
+            any(
+                old["scope"] == new["scope"] and (old["until"] or "~") <= (new["until"] or "~")
+                for new in self.excuses
+            )
+            for old in installed
+        )
+
+
+def _meaning(function: Function) -> object:
+    settings = [[token.text for token in tokenize(setting)] for setting in function.settings]
+    return tokenize(function.body), function.security_definer, function.volatile, settings
+
+
+def create_function(function: Function) -> Sql:
+    settings = (setting.split("=", 1) for setting in function.settings)
+    return compose(
+        "CREATE OR REPLACE FUNCTION {}() RETURNS trigger\n  LANGUAGE plpgsql{}{} AS {}",
+        ident(function.schema, function.name),
+        compose(" SECURITY DEFINER" * function.security_definer),
+        join("", (compose(" SET {} = {}", trusted(k), trusted(v)) for k, v in settings)),
+        dollar_quoted(function.body),
+    )
+
+
+def recreate(triggers: Iterable[Trigger]) -> list[Sql]:
+    """The statements that put installed triggers back as they are."""
+    triggers = list(triggers)
+    functions = dict.fromkeys(t.function for t in triggers if is_ours(t.function.name))
+    return [*map(create_function, functions), *(trusted(t.definition) for t in triggers)]
+
+
+def drop_trigger(table: Table, name: str) -> Sql:
+    return compose("DROP TRIGGER IF EXISTS {} ON {}", ident(name), table.sql)
+
+
+def drop_function(function: Sql) -> Sql:
+    return compose("DROP FUNCTION IF EXISTS {}()", function)
+
+
+def users_trigger(table: Table, columns: Sequence[str]) -> Proof | None:
+    """`unproven`, where a trigger that is not ours may be doing the rule's job."""
+    for trigger in table.triggers:
+        if not trigger.enabled or is_ours(trigger.function.name):
+            continue
+        mentioned = identifiers(trigger.function.body) | set(trigger.arguments)
+        mentioned |= identifiers(trigger.definition)
+        if not columns or mentioned.intersection(columns):
+            why = f"Your trigger {trigger.name} may enforce it, but that cannot be proved."
+            return Proof(State.UNPROVEN, why)
+    return None

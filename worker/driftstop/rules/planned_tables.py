@@ -1,0 +1,47 @@
+"""Puts the tables that a policy brings into the catalog, so that rules bind before they exist."""
+
+from collections.abc import Mapping
+
+from driftstop.policy.brought_tables import ColumnSpec, TableSpec
+from driftstop.sources.catalog import Catalog
+from driftstop.sources.postgres import OWN_SCHEMA, Connection
+from driftstop.sources.tables import Column, Constraint, ConstraintKind, Table
+
+_TYPE = "SELECT format_type(oid, -1), typcategory::text FROM pg_type WHERE oid = $1::text::regtype"
+
+
+def add_planned_tables(db: Connection, catalog: Catalog, specs: Mapping[str, TableSpec]) -> None:
+    types: dict[str, tuple[str, str]] = {}
+
+    def column(name: str, spec: ColumnSpec, is_key: bool) -> Column:
+        if spec.type not in types:
+            (types[spec.type],) = db.execute(_TYPE, [spec.type]).fetchall()
+        base, category = types[spec.type]
+        required = spec.required or is_key
+        return Column(
+            name, spec.type, base, spec.type, category, required, spec.default, spec.identity
+        )
+
+    for number, (name, spec) in enumerate(specs.items(), start=1):
+        table = catalog.find(name)
+        if table is None:
+            table = _planned(catalog, name, spec, oid=-number)
+            catalog.add(table)
+        for column_name, column_spec in spec.columns.items():
+            if column_name not in table.columns and (table.planned or column_spec.add_if_missing):
+                table.columns[column_name] = column(
+                    column_name, column_spec, column_name in spec.key
+                )
+                table.planned_columns.append(column_name)
+
+
+def _planned(catalog: Catalog, name: str, spec: TableSpec, oid: int) -> Table:
+    schema, _, bare = name.rpartition(".")
+    # Not the first schema of the path: for a role named driftstop, that would be our own.
+    home = next((s for s in catalog.search_path if s != OWN_SCHEMA), "public")
+    table = Table(oid, schema or home, bare, visible=not schema, planned=True)
+    key = Constraint(
+        "", ConstraintKind.PRIMARY_KEY, spec.key, "", None, True, True, False, None, ()
+    )
+    table.constraints.append(key)
+    return table

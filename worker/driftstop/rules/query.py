@@ -1,0 +1,83 @@
+"""`query`: SQL that returns offenders. It is audited, and neither gated nor enforced."""
+
+from driftstop.errors import UncheckableError
+from driftstop.findings import SAMPLE_SIZE, Finding
+from driftstop.policy.specs import QuerySpec
+from driftstop.rules.base import Rule
+from driftstop.rules.parts.excuses import as_excuses, as_literal, covering_id
+from driftstop.rules.parts.row_sql import tables_read
+from driftstop.rules.parts.scan import NO_EXCUSE, Tally
+from driftstop.sources.postgres import Connection
+from driftstop.sources.sql import Sql, compose, ident, join, trusted
+from driftstop.words import counted
+
+MOST_FINDINGS = 10_000
+
+# Offenders that agree in these result columns make one finding.
+_GROUPING = ("code", "table", "column", "message", "fix")
+
+_GROUPS = """
+WITH hit AS MATERIALIZED ({offenders})
+SELECT part, excuse, count(*),
+       array_agg(to_jsonb(key) ORDER BY key) FILTER (WHERE place <= {sample})
+FROM (SELECT *, row_number() OVER (PARTITION BY part, excuse ORDER BY key) AS place FROM hit) AS hit
+GROUP BY part, excuse ORDER BY part, excuse LIMIT {most} + 1"""
+
+
+class Query(Rule[QuerySpec]):
+    default_code = "QUERY_FOUND_ROWS"
+
+    def own_findings(self, db: Connection) -> list[Finding]:
+        if self.spec.table:
+            self.site.catalog.table(self.spec.table)
+        if any(table.is_unfinished for table in tables_read(self.spec.sql, self.site.catalog)):
+            return []  # a table that is not there yet holds no offender
+        offenders = self._offenders(db)
+        query = compose(_GROUPS, offenders=offenders, sample=SAMPLE_SIZE, most=MOST_FINDINGS)
+        groups = db.execute(query).fetchall()
+        if len(groups) > MOST_FINDINGS:
+            raise UncheckableError(f"It gives more than the limit of {MOST_FINDINGS:,} messages.")
+        findings = []
+        for part, exception, count, sample in groups:
+            rows_query = compose(
+                "SELECT key::text, NULL::text FROM ({}) AS hit"
+                " WHERE part = {}::text[] AND excuse IS NOT DISTINCT FROM {} ORDER BY hit.key",
+                offenders,
+                part,
+                exception,
+            )
+            tally = Tally(count, tuple(sample), (), 0, exception, rows_query)
+            findings.append(self._describe(tally, *part))
+        return findings
+
+    def _offenders(self, db: Connection) -> Sql:
+        source = compose("({}) AS offender", trusted(self.spec.sql))
+        described = db.execute(compose("SELECT * FROM {} LIMIT 0", source)).description
+        columns = [column.name for column in described or ()]
+        if not columns:
+            raise UncheckableError("Its SQL must return the offenders' keys in its first column.")
+        key = "key" if "key" in columns else columns[0]
+        part = (
+            compose("{}::text", ident(name)) if name in columns else NO_EXCUSE for name in _GROUPING
+        )
+        excuse: Sql = NO_EXCUSE
+        if self.exceptions:
+            excuses = as_literal(as_excuses(self.exceptions, key))
+            excuse = covering_id(excuses, trusted("to_jsonb(offender.*)"))
+        query = "SELECT {} AS key, ARRAY[{}] AS part, {} AS excuse FROM {}"
+        return compose(query, ident(key), join(", ", part), excuse, source)
+
+    def _describe(self, tally: Tally, *part: str | None) -> Finding:
+        code, table, column, message, fix = part
+        table = table or self.spec.table
+        what = self.spec.message or f"The rule {self.name} must hold."
+        counted_rows = f"{counted(tally.count, 'row')} at fault. {what}"
+        return self.finding(
+            tally,
+            code=code or self.code,
+            table=table,
+            columns=(column,) if column else (),
+            subject=str(tally.sample[0]) if message else "",
+            message=message or (f"{table}: {counted_rows}" if table else counted_rows),
+            fix=fix or "Edit those rows, or record an exception.",
+        )

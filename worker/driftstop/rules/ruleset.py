@@ -1,0 +1,112 @@
+"""A policy's rules, written and inferred, bound to the live database."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+import psycopg
+
+from driftstop.errors import UncheckableError
+from driftstop.findings import Omission
+from driftstop.policy.exceptions import PolicyException
+from driftstop.policy.model import Policy
+from driftstop.policy.specs import Mode, RuleSpec
+from driftstop.rules.base import Rule, Site, TableRule
+from driftstop.rules.inferred import infer_rules
+from driftstop.rules.kinds import KINDS
+from driftstop.rules.planned_tables import add_planned_tables
+from driftstop.sources.catalog import Catalog, read_catalog
+from driftstop.sources.directus_metadata import Metadata, read_metadata
+from driftstop.sources.postgres import Connection, cause_of
+
+Selection = Callable[[str, RuleSpec], bool]
+
+
+@dataclass
+class Ruleset:
+    policy: Policy
+    site: Site
+    specs: dict[str, RuleSpec]  # of every rule, bound or not, selected or not
+    rules: dict[str, Rule[Any]] = field(default_factory=dict)
+    unbound: list[Omission] = field(default_factory=list)
+    skipped: list[Omission] = field(default_factory=list)
+
+    @property
+    def catalog(self) -> Catalog:
+        return self.site.catalog
+
+    @property
+    def metadata(self) -> Metadata:
+        return self.site.metadata
+
+    @property
+    def table_rules(self) -> list[TableRule[Any]]:
+        return [rule for rule in self.rules.values() if isinstance(rule, TableRule)]
+
+
+def is_gated(name: str, spec: RuleSpec) -> bool:
+    return spec.mode is not Mode.AUDIT
+
+
+def is_enforced(name: str, spec: RuleSpec) -> bool:
+    return spec.mode is Mode.DENY
+
+
+@contextmanager
+def attempt(db: Connection) -> Iterator[None]:
+    """Runs in a savepoint, and turns Postgres's objection into the reason a rule is unchecked."""
+    try:
+        with db.transaction():
+            yield
+    except psycopg.Error as error:
+        if db.broken:
+            raise
+        raise UncheckableError(_why(error)) from error
+
+
+def _why(error: psycopg.Error) -> str:
+    cause = cause_of(error)
+    if isinstance(error, psycopg.errors.QueryCanceled):
+        return f"Postgres stopped it: {cause} DRIFTSTOP_STATEMENT_TIMEOUT sets the limit."
+    if isinstance(error, psycopg.errors.LockNotAvailable):
+        return "Another session held a lock on its table for too long."
+    if isinstance(error, psycopg.errors.InsufficientPrivilege):
+        return f"This role cannot read every row: {cause} It needs SELECT, and no row security."
+    hint = f" {error.diag.message_hint}" if error.diag.message_hint else ""
+    return f"Postgres answered: {cause}{hint}"
+
+
+def bind(db: Connection, policy: Policy, selected: Selection | None = None) -> Ruleset:
+    """Call it inside a transaction. What a selected rule `needs` is bound with it."""
+    catalog = read_catalog(db)
+    metadata = read_metadata(db, catalog)
+    inference = infer_rules(policy, catalog, metadata)
+    add_planned_tables(db, catalog, policy.sections.tables)
+    exceptions: dict[str, list[PolicyException]] = defaultdict(list)
+    for exception in policy.exceptions:
+        exceptions[exception.spec.rule].append(exception)
+    specs = {**policy.rules, **{k: v for k, v in inference.rules.items() if k not in policy.rules}}
+    ruleset = Ruleset(policy, Site(catalog, metadata, exceptions), specs, skipped=inference.skipped)
+    wanted = {name for name, spec in specs.items() if selected is None or selected(name, spec)}
+    for name in reversed(specs):  # a rule stands after those that it needs
+        if name in wanted:
+            wanted.update(specs[name].needs)
+    for name, spec in specs.items():
+        if name not in wanted:
+            continue
+        try:
+            ruleset.rules[name] = _bound(db, name, spec, ruleset.site, name not in policy.rules)
+        except UncheckableError as error:
+            ruleset.unbound.append(Omission(name, str(error), spec.table))
+    return ruleset
+
+
+def _bound(db: Connection, name: str, spec: RuleSpec, site: Site, inferred: bool) -> Rule[Any]:
+    rule = KINDS[spec.kind](name, spec, site, inferred)
+    if isinstance(rule, TableRule):
+        _ = rule.excuses  # a scope that names no column makes the rule uncheckable now
+        with attempt(db):
+            rule.verify(db)
+    return rule

@@ -7,8 +7,8 @@ import type { NewValues } from './new-values.js';
 import type { Write } from './write.js';
 
 const MAX_ROWS = 100_000;
-/** NUL and half a surrogate pair, which JSON can hold and jsonb cannot. */
-const NOT_JSONB = /\\u(0000|d[89a-f])/;
+/** NUL and half a surrogate pair, which jsonb cannot hold; or a backslash that starts neither. */
+const NOT_JSONB = /\\u(?:0000|d[89a-f]..)|(\\\\)/g;
 
 export type Facts = Pick<Question, 'rows' | 'lookups'>;
 
@@ -56,9 +56,11 @@ export async function runLookups(
   query: Query,
   guarded: Query = query,
 ): Promise<Facts['lookups']> {
-  const argument = JSON.stringify({ values, keys });
+  const argument = JSON.stringify({ values, keys }).replace(
+    NOT_JSONB,
+    (_, backslash?: string) => backslash ?? '\ufffd',
+  );
   const answers: [string, string | null][] = [];
-  if (NOT_JSONB.test(argument)) return {};
 
   for (const { id, sql, safe } of lookups) {
     try {

@@ -2,7 +2,7 @@ import type { Relation } from '@directus/types';
 import type { Question, Table } from '../worker/protocol.js';
 import type { Write } from './write.js';
 
-export type NewValues = Pick<Question, 'values' | 'unknown'>;
+export type NewValues = Pick<Question, 'values' | 'unknown' | 'nested'>;
 
 /** What a write gives the columns that the rules read. */
 export function newValues(write: Write, table: Table, presets: object): NewValues {
@@ -10,6 +10,7 @@ export function newValues(write: Write, table: Table, presets: object): NewValue
   const primary = write.schema.collections[write.collection]?.primary;
   const values: [string, unknown][] = [];
   const unknown: string[] = [];
+  const nested: string[] = [];
 
   for (const column of table.columns) {
     // Directus drops the primary key from an update.
@@ -22,11 +23,12 @@ export function newValues(write: Write, table: Table, presets: object): NewValue
         ({ collection, field }) => collection === write.collection && field === column,
       );
       if (relation) value = relatedKey(write, relation, value, given);
+      if (relation && value !== undefined) nested.push(column);
     }
     if (value === undefined) unknown.push(column);
     else values.push([column, typeof value === 'bigint' ? value.toString() : value]);
   }
-  return { values: Object.fromEntries(values), unknown };
+  return { values: Object.fromEntries(values), unknown, nested };
 }
 
 function relatedKey(

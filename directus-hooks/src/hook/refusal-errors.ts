@@ -19,6 +19,7 @@ export function gateError(refusal: Refusal): DirectusError {
     recentByMessage.delete(recentByMessage.keys().next().value ?? '');
   }
   return new DirectusError(400, 'FAILED_VALIDATION', message, {
+    collection: refusal.table,
     field,
     type,
     ...(valid && { valid }),

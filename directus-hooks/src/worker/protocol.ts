@@ -49,6 +49,7 @@ export interface Question {
   action: Action;
   values: Record<string, unknown>;
   unknown: string[];
+  nested: string[];
   rows: Record<string, string | null>[];
   lookups: Record<string, string | null>;
   draft: boolean;

@@ -10,7 +10,7 @@ from driftstop.words import quoted
 
 LONGEST_PATTERN = 2000
 MOST_REPEATS = 255  # Postgres's limit for {m,n}
-LARGEST_EXPANSION = 5000
+LARGEST_EXPANSION = 2000
 
 Ranges = list[tuple[int, int]]
 
@@ -59,9 +59,9 @@ def _translated(source: str) -> str:
         if token["repeat"]:
             most = max(map(int, re.findall(r"\d+", text)), default=1)
             size += last * (most - 1)
-            if not last or most > MOST_REPEATS or size > LARGEST_EXPANSION:
+            if not last or (most > MOST_REPEATS and parts[-1] == ")") or size > LARGEST_EXPANSION:
                 raise ValueError("a repeat that is misplaced or too large")
-            text = token["repeat"]  # laziness does not change whether there is a match
+            text = _repeat(token["repeat"], parts[-1])  # laziness cannot change whether it matches
         elif token["open"]:
             text = text if text[-1] in "=!" else "(?:"
             groups.append((text, size))
@@ -78,6 +78,19 @@ def _translated(source: str) -> str:
     if groups:
         raise ValueError("a group that is never closed")
     return "".join(parts)
+
+
+def _repeat(repeat: str, piece: str) -> str:
+    """A count above Postgres's limit becomes several repeats of the piece in a row."""
+    bounds = [int(number) for number in re.findall(r"\d+", repeat)]
+    if bounds != sorted(bounds):
+        raise ValueError("a repeat that counts backwards")
+    if not bounds or bounds[-1] <= MOST_REPEATS:
+        return repeat
+    least, optional = bounds[0], bounds[-1] - bounds[0]
+    steps = [f"{{{min(left, MOST_REPEATS)}}}" for left in range(least, 0, -MOST_REPEATS)]
+    steps += [f"{{0,{min(left, MOST_REPEATS)}}}" for left in range(optional, 0, -MOST_REPEATS)]
+    return piece.join([*steps, "*"] if repeat.endswith(",}") else steps)
 
 
 def _atom(text: str) -> Ranges:

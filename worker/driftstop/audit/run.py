@@ -1,11 +1,20 @@
 """Audits a database against a policy."""
 
+from driftstop.audit.baseline import audit_drift
+from driftstop.audit.project import Project, audit_project
 from driftstop.audit.rule_audit import audit_rules
+from driftstop.audit.selection import Only
+from driftstop.errors import UsageError
 from driftstop.findings import AuditResult
 from driftstop.policy.model import Policy
+from driftstop.policy.specs import RuleSpec
 from driftstop.rules.examination import Progress
 from driftstop.rules.ruleset import Selection, bind
+from driftstop.sources.catalog import read_catalog
+from driftstop.sources.directus_absence import why_no_directus
+from driftstop.sources.directus_metadata import has_directus
 from driftstop.sources.postgres import Connection
+from driftstop.sources.yaml_files import Document
 
 
 def audit(
@@ -13,7 +22,33 @@ def audit(
     policy: Policy,
     selected: Selection | None = None,
     progress: Progress | None = None,
+    *,
+    only: Only | None = None,
+    against: Document | None = None,
 ) -> AuditResult:
-    """Call it inside `read_only_snapshot`, which a CSV export can then go on reading."""
-    ruleset = bind(db, policy, selected)
-    return audit_rules(db, ruleset, progress)
+    """Call it inside `read_only_snapshot`, which a CSV export can then go on reading.
+
+    `selected` chooses among the rules; `only` also among the project's checks and its drift.
+    """
+    chosen = only or Only()
+
+    def is_wanted(name: str, spec: RuleSpec) -> bool:
+        return chosen.takes(name, spec.table) and (selected is None or selected(name, spec))
+
+    ruleset = bind(db, policy, is_wanted)
+    catalog, metadata = ruleset.catalog, ruleset.metadata
+    result = AuditResult()
+    if against:
+        # Read again, since the ruleset's catalog has what `apply` would add.
+        as_it_stands = read_catalog(db) if policy.sections.tables else catalog
+        result.merge(audit_drift(against, as_it_stands, metadata, chosen))
+    if policy.infer.enabled and not has_directus(catalog):
+        if not (ruleset.specs or against):
+            raise UsageError("\n".join(why_no_directus(catalog)))
+        result.notes.append(why_no_directus(catalog)[0])
+    ruleset.skipped = [o for o in ruleset.skipped if chosen.takes(o.rule, o.table)]
+    result.merge(audit_rules(db, ruleset, progress))
+    project = Project(catalog, metadata, ruleset.specs, db)
+    result.merge(audit_project(project, policy, chosen, progress))
+    chosen.refuse_unknown(table.label for table in catalog.tables)
+    return result

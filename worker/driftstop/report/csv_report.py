@@ -5,12 +5,13 @@ import re
 from collections.abc import Callable, Iterable
 from typing import TextIO
 
-from driftstop.findings import AuditResult, Finding
+from driftstop.findings import AuditResult
 from driftstop.report.outline import worst_first
+from driftstop.sources.sql import Sql
 
 HEADER = ("finding", "rule", "code", "severity", "table", "columns", "key", "value", "message")
 
-RowReader = Callable[[Finding], Iterable[tuple[object, ...]]]
+RowReader = Callable[[Sql], Iterable[tuple[object, ...]]]
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 _FORMULA = re.compile("[\t\r\n]|\\s*[-=+@\uff0d\uff1d\uff0b\uff20]")
@@ -28,7 +29,7 @@ def write(result: AuditResult, out: TextIO, read_rows: RowReader | None = None) 
         about = (finding.id, finding.rule, finding.code, finding.severity, finding.table)
         start = [*map(_harmless, about), _harmless(", ".join(finding.columns))]
         if finding.rows_query is not None and read_rows:
-            rows = read_rows(finding)
+            rows = read_rows(finding.rows_query)
             writer.writerows((*start, _harmless(key), _harmless(value), "") for key, value in rows)
         else:
             message = _harmless(finding.message)

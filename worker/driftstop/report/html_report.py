@@ -2,8 +2,6 @@
 
 from importlib.resources import files
 
-from jinja2 import Environment, StrictUndefined
-
 from driftstop import __version__
 from driftstop.findings import AuditResult
 from driftstop.report import outline
@@ -11,6 +9,8 @@ from driftstop.words import printable, quoted
 
 
 def render(result: AuditResult, *, fold: bool = True) -> str:
+    from jinja2 import Environment, StrictUndefined  # slow to import, and rarely wanted
+
     environment = Environment(
         autoescape=True,
         undefined=StrictUndefined,

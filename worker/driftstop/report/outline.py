@@ -53,8 +53,9 @@ def places_of(group: Group, most: int = 6) -> str:
     return listed(list(dict.fromkeys(map(place_of, group.findings))), most)
 
 
-def sample_of(finding: Finding, most: int = 8) -> str:
-    """The first keys, with an ellipsis where there are more rows than that."""
+def sample_of(finding: Finding, width: int = 120) -> str:
+    """The keys that fit, with an ellipsis where there are more rows than that."""
+    most = max(1, width // max((len(str(key)) + 2 for key in finding.sample), default=1))
     shown = finding.sample[:most]
     more = ", …" if max(finding.count, len(finding.sample)) > len(shown) else ""
     return listed(shown, most) + more if shown else ""

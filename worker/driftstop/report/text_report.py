@@ -108,5 +108,5 @@ def _details(finding: Finding) -> str:
         details.append(f"{finding.path}:{finding.line}" if finding.line else finding.path)
     if finding.sample:
         amount = counted(finding.count, "row") if finding.table else "at"
-        details.append(f"{amount}: {sample_of(finding, 4)}")
+        details.append(f"{amount}: {sample_of(finding, 40)}")
     return " | ".join(details)

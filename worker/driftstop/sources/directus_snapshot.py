@@ -47,6 +47,9 @@ class Snapshot:
     lines: dict[tuple[str, ...], int] = field(default_factory=dict)  # of collections and fields
     from_postgres: bool = False
 
+    def line_of(self, collection: str, field_name: str = "") -> int:
+        return self.lines.get((collection, field_name)) or self.lines.get((collection,), 1)
+
     def states_type(self, entry: Meta) -> bool:
         """Whether the file gives the field's exact Postgres type."""
         data_type = str((entry.get("schema") or {}).get("data_type"))

@@ -19,6 +19,7 @@ MOST_ALIASED_VALUES = 100_000
 
 Place = tuple[str | int, ...]
 
+_TOO_DEEP = f"nested deeper than the limit of {DEEPEST_NESTING} levels"
 _WORDS: dict[str, bool | None] = {
     **dict.fromkeys(("", "~", "null", "Null", "NULL")),
     **dict.fromkeys(("true", "True", "TRUE"), True),
@@ -55,6 +56,8 @@ def parse_yaml(text: str, name: str) -> Document:
         cause = f"{error.problem}"
         if mark and text[mark.index : mark.index + 1] == "\t":
             cause = "a tab stands where YAML allows only spaces"
+        elif "nesting depth" in cause:  # libyaml looks ahead, and met its own limit first
+            cause = _TOO_DEEP
         elif error.context_mark and error.context_mark.line + 1 != line:
             cause += f", {error.context} that starts on line {error.context_mark.line + 1}"
         raise UsageError(f"{name}:{line}: not valid YAML: {cause}.") from error
@@ -108,7 +111,7 @@ class _Builder:
 
     def _value(self, event: Any, place: Place) -> Any:
         if len(place) > DEEPEST_NESTING:
-            raise self._error(event, f"nested deeper than the limit of {DEEPEST_NESTING} levels.")
+            raise self._error(event, f"{_TOO_DEEP}.")
         self._lines.setdefault(place, _line(event))
         if isinstance(event, events.AliasEvent):
             return self._alias(event)

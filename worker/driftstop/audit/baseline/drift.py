@@ -3,6 +3,7 @@
 from driftstop.audit.baseline.differences import Difference, differences
 from driftstop.audit.baseline.directus_terms import in_common_terms
 from driftstop.audit.baseline.file import baseline_collections, is_baseline
+from driftstop.audit.selection import Only
 from driftstop.findings import AuditResult, Finding, Severity
 from driftstop.sources.catalog import Catalog
 from driftstop.sources.directus_metadata import Metadata
@@ -13,26 +14,29 @@ from driftstop.sources.yaml_files import Document
 RULE = "baseline"
 
 
-def audit_drift(document: Document, catalog: Catalog, metadata: Metadata) -> AuditResult:
-    result = AuditResult(checked={RULE: None})
+def audit_drift(
+    document: Document, catalog: Catalog, metadata: Metadata, only: Only
+) -> AuditResult:
+    result = AuditResult(checked={RULE: None} if only.takes(RULE, None) else {})
     if is_baseline(document):
         found = differences(baseline_collections(document), describe(catalog, metadata))
         placed = [(d, document.line_of(("collections", d.collection, *d.place))) for d in found]
         command = "driftstop snapshot"
     else:
         snapshot = read_snapshot(document)
-        lines = snapshot.lines
-        placed = [
-            (d, lines.get((d.collection, d.field or "")) or lines.get((d.collection,), 1))
-            for d in differences(*in_common_terms(snapshot, catalog, metadata))
-        ]
+        found = differences(*in_common_terms(snapshot, catalog, metadata))
+        placed = [(d, snapshot.line_of(d.collection, d.field or "")) for d in found]
         command = "directus schema snapshot"
         result.notes.append(
             f"{document.name} is Directus's snapshot, which has no CHECKs, triggers, or composite"
             " and partial indexes. Those were not compared; `driftstop snapshot` records them."
         )
     fix = f"Undo it or, if it is meant, update the baseline: {command} {document.name}"
-    result.findings = [_finding(d, document.name, line, fix) for d, line in placed]
+    result.findings = [
+        _finding(d, document.name, line, fix)
+        for d, line in placed
+        if only.takes(RULE, d.collection)
+    ]
     return result
 
 

@@ -1,6 +1,6 @@
 """Checks of a Directus project as a whole. They are audited, and never gated."""
 
-from driftstop.audit.project.check import Project, Selector
+from driftstop.audit.project.check import Project
 from driftstop.audit.project.run import audit_project
 
-__all__ = ["Project", "Selector", "audit_project"]
+__all__ = ["Project", "audit_project"]

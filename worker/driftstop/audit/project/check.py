@@ -12,8 +12,6 @@ from driftstop.sources.postgres import Connection
 from driftstop.sources.sql import Sql, compose, names
 from driftstop.sources.tables import Table
 
-Selector = Callable[[str, str | None], bool]  # given a rule and its table
-
 
 @dataclass(frozen=True)
 class Project:
@@ -48,6 +46,7 @@ class Check:
     rule: str
     table: str | None
     run: Callable[[str], Iterable[Finding]]  # given the rule's name
+    reads_rows: bool = False
 
 
 @dataclass(frozen=True)

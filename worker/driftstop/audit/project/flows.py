@@ -22,7 +22,9 @@ _WRITES = """
 def checks(project: Project) -> Iterator[Check]:
     has_flows = all(map(project.catalog.find, ("directus_flows", "directus_operations")))
     if project.db and has_flows and project.governed:
-        yield Check("infer:flows", None, partial(_silent_writes, project, project.db))
+        yield Check(
+            "infer:flows", None, partial(_silent_writes, project, project.db), reads_rows=True
+        )
 
 
 def _silent_writes(project: Project, db: Connection, rule: str) -> Iterator[Finding]:

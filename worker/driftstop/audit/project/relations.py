@@ -24,15 +24,22 @@ def checks(project: Project) -> Iterator[Check]:
             continue
         rule = f"infer:{collection}.{field}:relation"
         if target := project.catalog.find(relation.get("one_collection") or ""):
-            yield Check(rule, collection, partial(_many_to_one, db, table, field, target))
+            yield Check(
+                rule, collection, partial(_many_to_one, db, table, field, target), reads_rows=True
+            )
         elif db and relation.get("one_collection_field") in table.columns:
-            yield Check(rule, collection, partial(_many_to_any, project, db, table, relation))
+            yield Check(
+                rule,
+                collection,
+                partial(_many_to_any, project, db, table, relation),
+                reads_rows=True,
+            )
         if relation.get("junction_field") in table.columns:
             junctions[table].add(tuple(sorted({field, relation["junction_field"]})))
     for table, pairs in junctions.items():
         if db:
             run = partial(_junction, db, table, sorted(pairs))
-            yield Check(f"infer:{table.label}:junction", table.label, run)
+            yield Check(f"infer:{table.label}:junction", table.label, run, reads_rows=True)
 
 
 def _many_to_one(

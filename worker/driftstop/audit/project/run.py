@@ -1,36 +1,53 @@
 """Runs each project check by itself, so that one that cannot run does not stop the others."""
 
+from collections.abc import Iterator
 from contextlib import nullcontext
 
-import psycopg
-
 from driftstop.audit.project import defaults, flows, leftovers, relations, unenforced
-from driftstop.audit.project.check import Project, Selector
+from driftstop.audit.project.check import Project
+from driftstop.audit.selection import Only
+from driftstop.errors import UncheckableError
 from driftstop.findings import AuditResult, Omission
 from driftstop.policy.model import Policy
-from driftstop.sources.postgres import cause_of
+from driftstop.rules.examination import Progress
+from driftstop.rules.ruleset import attempt
+from driftstop.words import did_you_mean, quoted
 
 _KINDS = (defaults, relations, leftovers, unenforced, flows)
 
 
-def audit_project(project: Project, policy: Policy, selected: Selector) -> AuditResult:
-    result = AuditResult()
+def audit_project(
+    project: Project, policy: Policy, only: Only, progress: Progress | None = None
+) -> AuditResult:
     if not policy.infer.enabled:
-        return result
-    db = project.db
-    for check in (check for kind in _KINDS for check in kind.checks(project)):
-        left_out = check.rule in policy.switched_off or check.table in policy.infer.exclude
-        if left_out or not selected(check.rule, check.table):
-            continue
+        return AuditResult()
+    result = AuditResult(unchecked=list(_unknown_collections(project, policy)))
+    wanted = [
+        check
+        for kind in _KINDS
+        for check in kind.checks(project)
+        if only.takes(check.rule, check.table)
+        and check.rule not in policy.switched_off
+        and check.table not in policy.infer.exclude
+    ]
+    for number, check in enumerate(wanted, start=1):
+        if progress:
+            progress(check.rule, number, len(wanted))
         try:
-            # Rolling back also frees the check's locks, of which Postgres has a fixed supply.
-            with db.transaction(force_rollback=True) if db else nullcontext():
+            with attempt(project.db) if project.db and check.reads_rows else nullcontext():
                 for finding in check.run(check.rule):
                     result.findings.append(finding)
-        except psycopg.Error as error:
-            if db is None or db.broken:
-                raise
-            result.unchecked.append(Omission(check.rule, cause_of(error), check.table))
+        except UncheckableError as error:
+            result.unchecked.append(Omission(check.rule, str(error), check.table))
         else:
             result.checked[check.rule] = check.table
     return result
+
+
+def _unknown_collections(project: Project, policy: Policy) -> Iterator[Omission]:
+    """A misspelt name would otherwise leave the real collection ungated without a word."""
+    for name in policy.infer.collections or ():
+        if project.catalog.find(name) is None:
+            hint = did_you_mean(name, project.metadata.collections)
+            why = f"`infer.collections` names {quoted(name)}, and there is no such table.{hint}"
+            yield Omission(f"infer:{name}", why, name)

@@ -1,38 +1,66 @@
-import sys
+"""`driftstop audit`"""
+
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from driftstop.audit.run import audit
-from driftstop.cli.options import (
-    DatabaseOption,
-    EnvFileOption,
-    Format,
-    FormatOption,
-    PolicyOption,
-    database,
-)
+from driftstop.audit.selection import Only
+from driftstop.audit.snapshot_audit import audit_snapshot
+from driftstop.cli.audit_output import Output, ReportFormat
+from driftstop.cli.options import DatabaseOption, EnvFileOption, PolicyOption, database
+from driftstop.cli.progress import showing_progress
 from driftstop.findings import Severity
 from driftstop.policy.loader import load_policy
-from driftstop.report import json_report, text_report
 from driftstop.settings import Settings
 from driftstop.sources.postgres import read_only_snapshot
+from driftstop.sources.schema_files import read_schema_file
 
 
 def command(
     policy: PolicyOption = None,
     env_file: EnvFileOption = None,
     database_url: DatabaseOption = None,
-    output: FormatOption = Format.TEXT,
+    report_format: Annotated[
+        ReportFormat, typer.Option("--format", help="How to print the result.")
+    ] = ReportFormat.TEXT,
+    output_file: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Write the report there."),
+    ] = None,
     fail_on: Annotated[
         Severity, typer.Option(help="Exit 1 on findings of this severity or worse.")
     ] = Severity.ERROR,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="A table or a rule; * is a wildcard. Can be repeated."),
+    ] = None,
+    unfold: Annotated[
+        bool, typer.Option("--all", help="List repeated findings one by one.")
+    ] = False,
+    against: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Also compare with a baseline or a Directus snapshot."),
+    ] = None,
+    snapshot: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Audit a Directus snapshot, with no database."),
+    ] = None,
 ) -> None:
     """Report the rows that break a rule, and whether Postgres enforces it. Changes nothing."""
     settings = Settings.load(env_file, policy=policy, database_url=database_url)
     rules = load_policy(settings.policy_path)
-    with database(settings) as db, read_only_snapshot(db, settings.statement_timeout):
-        result = audit(db, rules)
-    report = json_report if output is Format.JSON else text_report
-    sys.stdout.write(report.render(result))
+    chosen = Only(only or ())
+    baseline = read_schema_file(against) if against else None
+    inputs = [path for path in (rules.path, snapshot, against, *rules.files, env_file) if path]
+    output = Output(report_format, output_file, fail_on, fold=not unfold, inputs=inputs)
+    if snapshot:
+        result = audit_snapshot(read_schema_file(snapshot), rules, chosen, baseline)
+        output.write(result)
+    else:
+        with database(settings) as db, read_only_snapshot(db, settings.statement_timeout):
+            with showing_progress() as progress:
+                result = audit(db, rules, progress=progress, only=chosen, against=baseline)
+            output.write(result, db)
     raise typer.Exit(result.exit_status(fail_on))

@@ -1,0 +1,36 @@
+"""What `--only` selects."""
+
+from collections.abc import Iterable
+from fnmatch import fnmatchcase
+
+from driftstop.errors import UsageError
+from driftstop.words import did_you_mean, quoted
+
+
+class Only:
+    """Tables and rules, by name or wildcard. With none, it takes everything."""
+
+    def __init__(self, names: Iterable[str] = ()) -> None:
+        self._patterns = [part.strip() for name in names for part in name.split(",")]
+        self._offered: set[str] = set()
+
+    def takes(self, rule: str, table: str | None) -> bool:
+        if not self._patterns:
+            return True
+        # `infer:posts.status` also stands for `infer:posts.status:default` and its kin.
+        family = rule.rpartition(":")[0] if rule.count(":") > 1 else None
+        names = [name for name in (rule, family, table) if name]
+        self._offered.update(names)
+        return any(_matches(name, pattern) for name in names for pattern in self._patterns)
+
+    def refuse_unknown(self, tables: Iterable[str]) -> None:
+        """Call it last. A misspelt name must not give a clean audit of nothing."""
+        known = {*self._offered, *tables}
+        for pattern in self._patterns:
+            if not any(_matches(name, pattern) for name in known):
+                hint = did_you_mean(pattern, sorted(known))
+                raise UsageError(f"--only {quoted(pattern)} names no table and no rule.{hint}")
+
+
+def _matches(name: str, pattern: str) -> bool:
+    return name == pattern or fnmatchcase(name, pattern)

@@ -1,0 +1,73 @@
+"""The checks that need no database, run on one of Directus's snapshots."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from driftstop.audit.baseline import audit_drift, is_baseline
+from driftstop.audit.exception_findings import exception_findings
+from driftstop.audit.project import Project, audit_project
+from driftstop.audit.selection import Only
+from driftstop.findings import AuditResult, Finding, Omission, Severity
+from driftstop.policy.model import Policy
+from driftstop.policy.specs import RuleSpec, VocabularySpec
+from driftstop.rules.inferred import infer_rules
+from driftstop.rules.parts.stray_words import describe_choices
+from driftstop.sources.directus_metadata import choices_of
+from driftstop.sources.directus_snapshot import Snapshot, read_snapshot
+from driftstop.sources.yaml_files import Document
+from driftstop.words import counted
+
+
+def audit_snapshot(
+    document: Document, policy: Policy, only: Only, against: Document | None = None
+) -> AuditResult:
+    if is_baseline(document) or (against and is_baseline(against)):
+        raise (document if is_baseline(document) else against or document).error(
+            ("format",),
+            "this is a Driftstop baseline, which is compared with a database: pass it to --against,"
+            " without --snapshot. --snapshot takes the file of `directus schema snapshot`.",
+        )
+    snapshot = read_snapshot(document)
+    catalog, metadata = snapshot.catalog, snapshot.metadata
+    specs = {**infer_rules(policy, catalog, metadata).rules, **policy.rules}
+    result = audit_project(Project(catalog, metadata, specs), policy, only)
+    for name, spec in policy.rules.items():
+        if only.takes(name, spec.table):
+            result.findings += _against_choices(name, spec, snapshot)
+            result.skipped.append(
+                Omission(name, "Its rows and backstop need a database.", spec.table)
+            )
+    result.findings = [_placed(finding, snapshot) for finding in result.findings]
+    chosen = [name for name, spec in specs.items() if only.takes(name, spec.table)]
+    # Which exceptions cover a row is unknown here, so none is called unused.
+    in_use = {exception.spec.id for exception in policy.exceptions}
+    result.findings += exception_findings(policy.exceptions, specs, set(chosen), in_use)
+    if against:
+        result.merge(audit_drift(against, catalog, metadata, only))
+    only.refuse_unknown(table.label for table in catalog.tables)
+    read = counted(len(snapshot.fields), "field")
+    result.notes.append(f"Read {read} from {document.name}. Rows and backstops were not audited.")
+    return result
+
+
+def _against_choices(name: str, spec: RuleSpec, snapshot: Snapshot) -> Iterator[Finding]:
+    if not (isinstance(spec, VocabularySpec) and spec.values):
+        return
+    choices = choices_of(snapshot.metadata.field_meta(spec.table, spec.column, spec.path))
+    if words := describe_choices(
+        ".".join([spec.table, spec.column, *spec.path]), spec.values, choices
+    ):
+        yield Finding(
+            code="CHOICES_DIFFER",
+            rule=name,
+            severity=Severity.WARNING,
+            table=spec.table,
+            columns=(spec.column,),
+            message=words[0],
+            fix=words[1],
+        )
+
+
+def _placed(finding: Finding, snapshot: Snapshot) -> Finding:
+    line = snapshot.line_of(finding.table or "", *finding.columns[:1])
+    return replace(finding, path=snapshot.document.name, line=line)

@@ -1,0 +1,105 @@
+"""Writes an audit's result in the format that was asked for."""
+
+import io
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import partial
+from pathlib import Path
+from typing import TextIO
+
+from driftstop.cli.options import say
+from driftstop.cli.output_files import replacing
+from driftstop.errors import UsageError
+from driftstop.findings import AuditResult, Severity
+from driftstop.report import (
+    csv_report,
+    github_report,
+    html_report,
+    json_report,
+    junit_report,
+    markdown_report,
+    sarif_report,
+    text_report,
+)
+from driftstop.report.outline import summary
+from driftstop.settings import DEFAULT_POLICY
+from driftstop.sources.postgres import Connection
+from driftstop.sources.sql import Sql, compose
+
+ROWS_PER_FETCH = 5000
+
+
+class ReportFormat(StrEnum):
+    TEXT = "text"
+    JSON = "json"
+    HTML = "html"
+    MARKDOWN = "markdown"
+    JUNIT = "junit"
+    CSV = "csv"
+    GITHUB = "github"
+    SARIF = "sarif"
+
+
+@dataclass(frozen=True)
+class Output:
+    format: ReportFormat
+    file: Path | None
+    fail_on: Severity
+    fold: bool
+    inputs: Sequence[Path]  # the first stands in where a format needs a file for every finding
+
+    def __post_init__(self) -> None:
+        if self.file and self.file.resolve() in (path.resolve() for path in self.inputs):
+            raise UsageError(f"{self.file}: is read by this audit. Name another file for --output.")
+
+    def write(self, result: AuditResult, db: Connection | None = None) -> None:
+        """The CSV goes on reading rows through `db`, in the audit's own snapshot."""
+        with self._stream() as out:
+            if self.format is ReportFormat.CSV:
+                csv_report.write(result, out, partial(_offending_rows, db) if db else None)
+            else:
+                out.write(self._rendered(result, out))
+        if self.file:
+            say(f"{summary(result)} Wrote {self.file}.")
+
+    @contextmanager
+    def _stream(self) -> Iterator[TextIO]:
+        if self.file:
+            # Excel takes a CSV with no byte-order mark to be in the local code page.
+            marked = self.format is ReportFormat.CSV
+            with replacing(self.file, "utf-8-sig" if marked else "utf-8") as file:
+                yield file
+            return
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            encoding = None if self.format is ReportFormat.TEXT else "utf-8"
+            sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+        yield sys.stdout
+        sys.stdout.flush()
+
+    def _rendered(self, result: AuditResult, out: TextIO) -> str:
+        match self.format:
+            case ReportFormat.JSON:
+                return json_report.render(result)
+            case ReportFormat.HTML:
+                return html_report.render(result, fold=self.fold)
+            case ReportFormat.MARKDOWN:
+                return markdown_report.render(result, fold=self.fold)
+            case ReportFormat.JUNIT:
+                return junit_report.render(result, fail_on=self.fail_on)
+            case ReportFormat.GITHUB:
+                return github_report.render(result)
+            case ReportFormat.SARIF:
+                default = self.inputs[0] if self.inputs else DEFAULT_POLICY
+                return sarif_report.render(result, default_path=str(default))
+        return text_report.render(result, fold=self.fold, colour=None if out.isatty() else False)
+
+
+def _offending_rows(db: Connection, query: Sql) -> Iterator[tuple[object, ...]]:
+    """Through a cursor on the server, so that memory does not grow with the rows."""
+    db.execute(compose("DECLARE offending_rows NO SCROLL CURSOR FOR {}", query))
+    while rows := db.execute(compose("FETCH {} FROM offending_rows", ROWS_PER_FETCH)).fetchall():
+        yield from rows
+    db.execute("CLOSE offending_rows")

@@ -18,10 +18,10 @@ export interface Governed {
 /** Decides which writes are governed, from a copy of the manifest that is fit to decide on. */
 export class Scope {
   private changes = 0;
-  /** How many of the changes the worker was told about, and how many it has confirmed. */
-  private told = 0;
+  /** How many of the changes we have tried to tell the worker of, and how many it confirmed. */
+  private tried = 0;
   private confirmed = 0;
-  private refreshing: Promise<void> | undefined;
+  private refreshing: { changes: number; done: Promise<void> } | undefined;
 
   constructor(
     private readonly publication: Publication,
@@ -39,7 +39,7 @@ export class Scope {
     if (this.lists(collection, action)) return false;
     // Logins and schema changes go on while the copy cannot be read, so that it can be mended.
     if (isSystem(collection)) return publication.fresh || publication.failure !== undefined;
-    return publication.fresh && this.told === this.changes && this.refreshing === undefined;
+    return publication.fresh && this.tried === this.changes;
   }
 
   /** The write's entry in the manifest, or null where it is not governed. */
@@ -99,9 +99,9 @@ export class Scope {
 
   /** Writes that arrive together share one call, unless the schema has changed again since. */
   private refresh(): Promise<void> {
-    if (this.refreshing && this.told === this.changes) return this.refreshing;
-    const changes = (this.told = this.changes);
-    const refreshing = this.api
+    const { changes } = this;
+    if (this.refreshing?.changes === changes) return this.refreshing.done;
+    const done = this.api
       .refresh(CHECK_MS)
       .then((manifest) => {
         if (changes < this.confirmed) return;
@@ -109,8 +109,10 @@ export class Scope {
         this.confirmed = changes;
       })
       .finally(() => {
-        if (this.refreshing === refreshing) this.refreshing = undefined;
+        this.tried = Math.max(this.tried, changes);
+        if (this.refreshing?.done === done) this.refreshing = undefined;
       });
-    return (this.refreshing = refreshing);
+    this.refreshing = { changes, done };
+    return done;
   }
 }

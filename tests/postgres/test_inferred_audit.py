@@ -32,7 +32,8 @@ def found(cli, *arguments, **keys):
 def test_a_project_that_is_in_order_has_no_finding(db, cli):
     db.execute("""
         CREATE TABLE posts (id serial PRIMARY KEY, status text DEFAULT 'draft', kind text, was text,
-                            free text, shown text, gone bool DEFAULT false, price numeric(5,2) DEFAULT 1,
+                            free text, shown text, gone bool DEFAULT false,
+                            price numeric(5,2) DEFAULT 1,
                             author uuid REFERENCES directus_users, edited timestamptz);
         CREATE VIEW recent AS SELECT id, status, author FROM posts;
         CREATE TABLE extension_state (anything text);
@@ -156,7 +157,8 @@ def test_dangling_ids_and_half_junctions_are_reported(db, cli):
     db.execute("""
         CREATE TABLE pages (id int PRIMARY KEY, parent varchar(20));
         CREATE TABLE heroes (id uuid PRIMARY KEY);
-        CREATE TABLE blocks (id int PRIMARY KEY, page int REFERENCES pages, item text, collection text);
+        CREATE TABLE blocks (id int PRIMARY KEY, page int REFERENCES pages,
+                             item text, collection text);
         INSERT INTO pages VALUES (1, NULL), (2, '1'), (3, '99');
         INSERT INTO heroes VALUES ('0000000a-0000-0000-0000-000000000000');
         INSERT INTO blocks VALUES (1, 1, '0000000A-0000-0000-0000-000000000000', 'heroes'),

@@ -86,6 +86,8 @@ def test_keys_that_only_one_version_has_are_not_drift(offline_cli):
         ('{"collections": [\n', "snap:2: not valid JSON"),
         ("collections: []\nfeilds: []", 'snap:2: `fields` is missing.*"feilds"'),
         ("collections:\n  - meta: {}", "snap:2: entry 1 of `collections` has no `collection`"),
+        ("```yaml\ncollections: []\n```", "snap:1: .*Markdown fence"),
+        ("version:\xa01\ncollections: []", "snap:1: .*no-break space"),
         ("a: " + "[" * 100_000, "limit of 64 levels"),
         (
             "a0: &a0 [x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(40)),
@@ -93,7 +95,7 @@ def test_keys_that_only_one_version_has_are_not_drift(offline_cli):
         ),
         (b" " * (33 << 20), "limit of 32 MiB"),
     ],
-    ids=["empty", "cut", "misspelt", "nameless", "deep", "aliases", "large"],
+    ids=["empty", "cut", "misspelt", "nameless", "fenced", "pasted", "deep", "aliases", "large"],
 )
 def test_a_bad_snapshot_is_refused_with_its_place_and_cause(offline_cli, content, message):
     result = audit(offline_cli, content)

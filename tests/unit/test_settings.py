@@ -124,3 +124,9 @@ def test_a_host_that_does_not_resolve_points_to_docker(load, monkeypatch):
     monkeypatch.setattr(socket, "getaddrinfo", fail)
     with pytest.raises(UnavailableError, match=r"(?s)'db'.*only inside Docker"):
         connect(load(BASE).conninfo)
+
+
+def test_a_legacy_code_page_matters_only_in_a_value_that_is_used(load):
+    assert parameters(load("# café\n" + BASE, encoding="cp1252"))["host"] == "db"
+    with pytest.raises(UsageError, match="DB_PASSWORD holds a byte that is not UTF-8"):
+        parameters(load(BASE + "DB_PASSWORD=café", encoding="cp1252"))

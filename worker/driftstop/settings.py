@@ -44,7 +44,10 @@ class Settings:
     def get(self, name: str) -> str | None:
         """Without its type prefix, and read from the file that `NAME_FILE` names, if set."""
         if f"{name}_FILE" not in self.variables:
-            return _untyped(self.variables.get(name, "")) or None
+            value = self.variables.get(name, "")
+            if re.search("[\udc80-\udcff]", value):
+                raise UsageError(f"{name} holds a byte that is not UTF-8. Save the file as UTF-8.")
+            return _untyped(value) or None
         path = self.folder / _untyped(self.variables[f"{name}_FILE"])
         try:
             return read_text(path).rstrip("\n") or None

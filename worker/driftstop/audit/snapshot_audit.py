@@ -14,8 +14,9 @@ from driftstop.rules.inferred import infer_rules
 from driftstop.rules.parts.stray_words import describe_choices
 from driftstop.sources.directus_metadata import choices_of
 from driftstop.sources.directus_snapshot import Snapshot, read_snapshot
+from driftstop.sources.schema_description import SYSTEM_PREFIX
 from driftstop.sources.yaml_files import Document
-from driftstop.words import counted
+from driftstop.words import counted, listed, quoted
 
 
 def audit_snapshot(
@@ -45,6 +46,13 @@ def audit_snapshot(
     if against:
         result.merge(audit_drift(against, catalog, metadata, only))
     only.refuse_unknown(table.label for table in catalog.tables)
+    described = {table.label for table in catalog.tables if table.columns}
+    unlisted = [
+        n for n in described if (n,) not in snapshot.lines and not n.startswith(SYSTEM_PREFIX)
+    ]
+    if unlisted:
+        names = listed([quoted(name) for name in sorted(unlisted)])
+        result.notes.append(f"Fields belong to {names}, which `collections` does not list.")
     read = counted(len(snapshot.fields), "field")
     result.notes.append(f"Read {read} from {document.name}. Rows and backstops were not audited.")
     return result

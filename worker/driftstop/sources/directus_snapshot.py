@@ -32,7 +32,8 @@ TYPES: dict[str, tuple[str, tuple[str, ...]]] = {
 }
 _POSTGRES_TYPES = {name for _, names in TYPES.values() for name in names}
 _ONLY_IN_POSTGRES = ("character varying", *_TIMESTAMPS)
-_COMPUTED = re.compile(r"current_(timestamp|date|time)\b.*|[\w.]+\(.*\)", re.I | re.S)
+# Directus cuts a default at its first cast, so an expression may be no more than its start.
+_COMPUTED = re.compile(r"(current_(timestamp|date|time|user)\b|[\w.]*\(|ARRAY\[|').*", re.I | re.S)
 _META_TEXTS = (*RELATION_KEYS, "archive_field", "sort_field", "interface")
 _META_LISTS = ("special", "one_allowed_collections")
 
@@ -206,4 +207,6 @@ def _default_sql(value: object) -> str | None:
     if value is None or value in ("NULL", "null"):
         return None
     text = json.dumps(value) if isinstance(value, dict | list) else scalar_text(value) or ""
-    return text if _COMPUTED.fullmatch(text) else "'" + text.replace("'", "''") + "'"
+    if _COMPUTED.fullmatch(text):
+        return text
+    return "'" + re.sub("''?", "''", text) + "'"  # Directus leaves Postgres's quotes doubled

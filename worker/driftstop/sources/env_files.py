@@ -26,7 +26,8 @@ def read_env_file(path: Path) -> dict[str, str]:
         raise UsageError(f"{path}: is a program. Put its DB_* settings in a .env file.")
     if path.suffix.lower() in (".json", ".yaml", ".yml"):
         return _from_mapping(path)
-    text = read_text(path)
+    # A byte that is not UTF-8 matters only in a value that is used, where Settings refuses it.
+    text = read_text(path, errors="surrogateescape")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise UsageError(f"{path}:{line}: holds a NUL byte, so it is not an env file.")

@@ -15,7 +15,8 @@ def read_schema_file(path: Path) -> Document:
     try:
         document = parse_yaml(text, str(path))
     except UsageError as error:
-        if "not valid YAML" not in str(error) or not text.lstrip().startswith("{"):
+        is_json = text.lstrip().startswith("{") or path.suffix.lower() == ".json"
+        if "not valid YAML" not in str(error) or "Markdown" in str(error) or not is_json:
             raise
         document = parse_yaml(_plain_json(text, path), str(path))
         document.lines.clear()

@@ -17,7 +17,7 @@ _MARKS = (
 )
 
 
-def read_text(path: Path, size_limit: int = DEFAULT_SIZE_LIMIT) -> str:
+def read_text(path: Path, size_limit: int = DEFAULT_SIZE_LIMIT, errors: str = "strict") -> str:
     try:
         with path.open("rb") as file:
             raw = file.read(size_limit + 1)
@@ -26,7 +26,7 @@ def read_text(path: Path, size_limit: int = DEFAULT_SIZE_LIMIT) -> str:
     if len(raw) > size_limit:
         raise UsageError(f"{path}: is larger than the limit of {size_limit // MEBIBYTE} MiB.")
     try:
-        text = raw.decode(_encoding_of(raw))
+        text = raw.decode(_encoding_of(raw), errors)
     except UnicodeDecodeError as error:
         line = raw[: error.start].count(b"\n") + 1
         raise UsageError(

@@ -3,6 +3,7 @@
 libyaml does the parsing. Scalars are typed here, as YAML 1.2 types them: `no` and `on` stay words.
 """
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -56,6 +57,8 @@ def parse_yaml(text: str, name: str) -> Document:
         cause = f"{error.problem}"
         if mark and text[mark.index : mark.index + 1] == "\t":
             cause = "a tab stands where YAML allows only spaces"
+        elif oddity := _oddity(text, line):
+            line, cause = oddity
         elif "nesting depth" in cause:  # libyaml looks ahead, and met its own limit first
             cause = _TOO_DEEP
         elif error.context_mark and error.context_mark.line + 1 != line:
@@ -65,6 +68,16 @@ def parse_yaml(text: str, name: str) -> Document:
         line = text.encode().count(b"\n", 0, getattr(error, "position", 0)) + 1
         cause = str(error).splitlines()[0]
         raise UsageError(f"{name}:{line}: not valid YAML: {cause}.") from error
+
+
+def _oddity(text: str, line: int) -> tuple[int, str] | None:
+    """What copying from a web page leaves behind. The parser may stumble only a line later."""
+    for number, content in list(enumerate(text.split("\n", line)[:line], start=1))[-2:]:
+        if content.startswith("```"):
+            return number, "this line is a Markdown fence; delete it, and the one that closes it"
+        if re.search("(^ *|[:-])\xa0", content):
+            return number, "a no-break space (U+00A0) stands where YAML needs an ordinary one"
+    return None
 
 
 def _plain_scalar(text: str) -> Any:

@@ -77,6 +77,16 @@ def test_choices_are_compared_in_the_column_s_type_and_element_by_element(db, cl
     assert found(cli) == {("VALUE_OUT_OF_VOCABULARY", f"t.{field}", 5) for field in fields}
 
 
+def test_choices_that_are_objects_and_a_default_that_is_a_list_raise_no_alarm(db, cli):
+    db.execute("""
+        CREATE TABLE t (id int PRIMARY KEY, size json, tags text DEFAULT '["a", "b"]');
+        INSERT INTO t VALUES (1, '{"width": 1}');
+    """)
+    add_dropdown(db, "t", "size", {"width": 1}, "auto")
+    add_dropdown(db, "t", "tags", "a", "b", interface="select-multiple-dropdown")
+    assert found(cli) == set()
+
+
 def test_defaults_and_archive_values_outside_the_choices_are_each_reported(db, cli):
     db.execute("CREATE TABLE t (id int PRIMARY KEY, status text DEFAULT 'draft')")
     add_dropdown(db, "t", "status", "open")

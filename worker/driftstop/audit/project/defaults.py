@@ -9,12 +9,11 @@ from functools import partial
 from driftstop.audit.project.check import Check, Project
 from driftstop.findings import Finding, Severity, ValueCount
 from driftstop.rules.inferred.vocabularies import has_vocabulary
+from driftstop.rules.parts.members import Members
 from driftstop.sources.directus_metadata import (
-    MULTIPLE_CHOICE_INTERFACES,
     Meta,
     choices_of,
     scalar_text,
-    specials,
 )
 from driftstop.sources.tables import Column
 from driftstop.words import listed, quoted
@@ -34,21 +33,15 @@ class _Vocabulary:
         return [part for part in self._elements(text) if part and self._typed(part) not in legal]
 
     def _elements(self, text: str) -> list[str]:
-        special = set(specials(self.meta))
-        if self.column.is_json or special & {"cast-json", "json"}:
-            try:
-                parsed = json.loads(text)
-            except (ValueError, RecursionError):
-                return [text]
-            return [scalar_text(p) or "" for p in (parsed if type(parsed) is list else [parsed])]
+        if not Members(self.column, self.meta).many:
+            return [text]
         if self.column.category == "A":
             return [part.strip('"') for part in text.strip("{}").split(",")]
-        if (
-            special & {"cast-csv", "csv"}
-            or self.meta.get("interface") in MULTIPLE_CHOICE_INTERFACES
-        ):
+        try:
+            parsed = json.loads(text)
+        except (ValueError, RecursionError):
             return text.split(",")
-        return [text]
+        return [scalar_text(part) or "" for part in (parsed if type(parsed) is list else [parsed])]
 
     def _typed(self, text: str) -> object:
         if self.column.category == "N":

@@ -16,7 +16,17 @@ _REPEATER = "list"
 def has_vocabulary(meta: Meta) -> bool:
     """Choices under any other interface are suggestions, or left over from an earlier one."""
     is_choice = meta.get("interface") in CHOICE_INTERFACES
-    return is_choice and bool(choices_of(meta)) and not allows_other(meta)
+    return is_choice and bool(choices_of(meta)) and not (allows_other(meta) or _offers_json(meta))
+
+
+def _offers_json(meta: Meta) -> bool:
+    """A vocabulary lists scalars, so it would call a chosen object or list stray."""
+    options = meta.get("options")
+    choices = options.get("choices") if isinstance(options, dict) else None
+    return isinstance(choices, list) and any(
+        isinstance(choice, dict) and isinstance(choice.get("value"), dict | list)
+        for choice in choices
+    )
 
 
 def vocabulary_paths(meta: Meta) -> Iterator[tuple[str, ...]]:

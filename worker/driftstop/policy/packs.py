@@ -16,10 +16,10 @@ from driftstop.words import quoted
 
 _PLACEHOLDER = re.compile(r"\$\{(\w*)(?:\.(\w+))?\}")
 _PACK_ONLY_KEYS = ("description", "settings", "table_names")
-_PROSE_KEYS = ("message", "fix", "description")
-_SQL_KEYS = ("must", "while", "when", "sql", "default", "value")
+_PROSE_KEYS = ("message", "fix", "description", "template")
+_SQL_KEYS = ("must", "while", "when", "sql", "default", "value", "matching")
 _TABLE_KEYS = ("table", "reads", "references")
-_COLUMN_KEYS = ("column", "columns", "canonical", "key")
+_COLUMN_KEYS = ("column", "columns", "canonical", "key", "list")
 _COLUMN_MAPPINGS = ("where", "columns", "rows", "set")
 
 
@@ -67,10 +67,10 @@ class _Filler:
         data = {
             key: self._fill(value, (key,), None)
             for key, value in self._pack.data.items()
-            if key not in (*_PACK_ONLY_KEYS, "tables")
+            if key not in (*_PACK_ONLY_KEYS, "tables") and not key.startswith("x-")
         }
         data["tables"] = {
-            self._table(name): self._fill(spec, ("tables", name), name)
+            self._table(name): self._fill(_with_key(spec), ("tables", name), name)
             for name, spec in self._mapping("tables").items()
         }
         self._refuse_unknown_names()
@@ -149,6 +149,11 @@ class _Filler:
         if isinstance(value, list | dict):
             return text_of(compose("{}::jsonb", json.dumps(value)))
         return text_of(compose("{}", value))
+
+
+def _with_key(table: object) -> object:
+    """The default key is a column's name too, which the user may map."""
+    return {"key": "id"} | table if isinstance(table, dict) else table
 
 
 def _shape(value: object) -> str:

@@ -65,6 +65,9 @@ SqlText = Annotated[Name, AfterValidator(_one_piece_of_sql)]
 Texts = Annotated[tuple[Text, ...], BeforeValidator(as_list), AfterValidator(_without_repeats)]
 SomeTexts = Annotated[Texts, Field(min_length=1)]
 Operations = Annotated[tuple[Operation, ...], BeforeValidator(as_list), Field(min_length=1)]
+Writes = Annotated[
+    tuple[Literal["insert", "update"], ...], BeforeValidator(as_list), Field(min_length=1)
+]
 
 
 class Spec(BaseModel):
@@ -76,6 +79,11 @@ class Codes(Spec):
     backstop: Code | None = None
     hold: Code | None = None
     taken: dict[Text, Code] = {}  # unique: by the status of the row that has the key
+
+
+class ColumnOfTable(Spec):
+    table: Name
+    column: Name
 
 
 class RuleSpec(Spec):
@@ -90,6 +98,7 @@ class RuleSpec(Spec):
     code: Code | None = None
     codes: Codes = Codes()
     needs: Texts = ()
+    only_with: ColumnOfTable | None = None  # where that column is missing, the rule is skipped
     hold_writes: bool = True
     permanent: bool = False  # `apply --remove` leaves its backstop
     every: Literal["run", "daily", "weekly"] = "run"
@@ -101,9 +110,7 @@ class TableRuleSpec(RuleSpec):
     table: Name
 
 
-class VocabularyTable(Spec):
-    table: Name
-    column: Name
+class VocabularyTable(ColumnOfTable):
     where: dict[Name, SomeTexts] = {}
 
 
@@ -126,6 +133,7 @@ class VocabularySpec(TableRuleSpec):
 
 class CheckSpec(TableRuleSpec):
     must: SqlText
+    as_trigger: bool = False  # a trigger's error gives the code and message; a CHECK's cannot
 
 
 class TransitionSpec(TableRuleSpec):
@@ -159,6 +167,7 @@ class RelatedSpec(TableRuleSpec):
     reads: Texts = ()
     lock: Name = "default"
     audit: bool = True
+    early: bool = False  # also judged before the write, so ahead of a foreign key's error
 
 
 class FrozenSpec(TableRuleSpec):
@@ -167,6 +176,35 @@ class FrozenSpec(TableRuleSpec):
     columns: Texts = ()
     reads: Texts = ()
     lock: Name = "default"
+
+
+class WritingSpec(TableRuleSpec):
+    on: Writes = ("insert", "update")
+    when: SqlText | None = None
+    reads: Texts = ()
+    lock: Name = "default"
+    audit: bool = True
+
+    @model_validator(mode="after")
+    def _cannot_warn(self) -> Self:
+        if self.mode is Mode.WARN:
+            raise ValueError("refuses nothing, so its `mode` is deny (install it) or audit")
+        return self
+
+
+class DerivedSpec(WritingSpec):
+    column: Name
+    value: SqlText
+
+
+class CascadeTarget(Spec):
+    table: Name
+    matching: SqlText
+    set: dict[Name, SqlText] = Field(min_length=1)
+
+
+class CascadeSpec(WritingSpec):
+    updates: CascadeTarget
 
 
 class QuerySpec(RuleSpec):
@@ -187,6 +225,8 @@ SPECS: dict[str, type[RuleSpec]] = {
     "unique": UniqueSpec,
     "related": RelatedSpec,
     "frozen": FrozenSpec,
+    "derived": DerivedSpec,
+    "cascade": CascadeSpec,
     "query": QuerySpec,
 }
 

@@ -1,6 +1,6 @@
 """`frozen`: while a condition holds of a row, it cannot be inserted, changed or deleted."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 from driftstop.findings import Finding
@@ -49,6 +49,13 @@ class Frozen(ReadsOtherRows[FrozenSpec]):
         verbs = " or ".join(_PAST_TENSE[operation] for operation in spec.forbids)
         message = f"{self.table.label}: this row is frozen, so it cannot be {verbs}."
         return [Breach(self.refusal(message), when)]
+
+    @cached_property
+    def guarded(self) -> Mapping[Operation, Sql]:
+        guarded = dict(super().guarded)
+        if self.spec.columns and "update" in guarded:
+            guarded["update"] = changed(self.table, self.spec.columns)
+        return guarded
 
     def plainly_passes(self, write: Write) -> bool:
         return bool(self.spec.columns) and write.leaves_alone(self.spec.columns)

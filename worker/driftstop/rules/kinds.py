@@ -3,7 +3,9 @@
 from typing import Any
 
 from driftstop.rules.base import Rule
+from driftstop.rules.cascade import Cascade
 from driftstop.rules.check import Check
+from driftstop.rules.derived import Derived
 from driftstop.rules.frozen import Frozen
 from driftstop.rules.query import Query
 from driftstop.rules.related import Related
@@ -18,5 +20,7 @@ KINDS: dict[str, type[Rule[Any]]] = {
     "unique": Unique,
     "related": Related,
     "frozen": Frozen,
+    "derived": Derived,
+    "cascade": Cascade,
     "query": Query,
 }

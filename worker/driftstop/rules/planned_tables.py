@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 
+from driftstop.errors import UncheckableError
 from driftstop.policy.brought_tables import ColumnSpec, TableSpec
 from driftstop.sources.catalog import Catalog
 from driftstop.sources.postgres import OWN_SCHEMA, Connection
 from driftstop.sources.tables import Column, Constraint, ConstraintKind, Table
+from driftstop.words import listed
 
 _TYPE = "SELECT format_type(oid, -1), typcategory::text FROM pg_type WHERE oid = $1::text::regtype"
 
@@ -14,13 +16,12 @@ def add_planned_tables(db: Connection, catalog: Catalog, specs: Mapping[str, Tab
     types: dict[str, tuple[str, str]] = {}
 
     def column(name: str, spec: ColumnSpec, is_key: bool) -> Column:
-        if spec.type not in types:
-            (types[spec.type],) = db.execute(_TYPE, [spec.type]).fetchall()
-        base, category = types[spec.type]
+        kind = _type_of(spec, catalog, specs)
+        if kind not in types:
+            (types[kind],) = db.execute(_TYPE, [kind]).fetchall()
+        base, category = types[kind]
         required = spec.required or is_key
-        return Column(
-            name, spec.type, base, spec.type, category, required, spec.default, spec.identity
-        )
+        return Column(name, kind, base, kind, category, required, spec.default, spec.identity)
 
     for number, (name, spec) in enumerate(specs.items(), start=1):
         table = catalog.find(name)
@@ -33,6 +34,25 @@ def add_planned_tables(db: Connection, catalog: Catalog, specs: Mapping[str, Tab
                     column_name, column_spec, column_name in spec.key
                 )
                 table.planned_columns.append(column_name)
+
+
+def _type_of(
+    column: ColumnSpec, catalog: Catalog, specs: Mapping[str, TableSpec], seen: tuple[str, ...] = ()
+) -> str:
+    """A reference takes the type of the key that it points at."""
+    name = column.references
+    if name is None:
+        return str(column.type)
+    if name in seen:
+        raise UncheckableError(f"The keys of {listed(seen)} refer to each other in a circle.")
+    found = catalog.find(name)
+    if name in specs and (found is None or found.planned):
+        spec = specs[name]
+        if len(spec.key) == 1:
+            return _type_of(spec.columns[spec.key[0]], catalog, specs, (*seen, name))
+    elif key := catalog.table(name).single_key:
+        return catalog.table(name).column(key).sized_type
+    raise UncheckableError(f"{name} has no one-column primary key for other tables to refer to.")
 
 
 def _planned(catalog: Catalog, name: str, spec: TableSpec, oid: int) -> Table:

@@ -1,6 +1,7 @@
 """`related`: SQL that reads other rows must not be false when a row is written."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from driftstop.findings import Finding
@@ -11,8 +12,10 @@ from driftstop.rules.parts.refusals import Breach
 from driftstop.rules.parts.row_sql import changed, has_subquery, mentions_row, over_row
 from driftstop.rules.parts.scan import Probe, Tally
 from driftstop.rules.parts.steps import Wanted
+from driftstop.rules.parts.triggers import Hook, TriggerSet
 from driftstop.sources.postgres import Connection
-from driftstop.sources.sql import TRUE, Sql, all_of, compose, names, trusted
+from driftstop.sources.sql import TRUE, Sql, all_of, compose, trusted
+from driftstop.sources.tables import Firing
 from driftstop.words import counted
 
 
@@ -32,18 +35,13 @@ class Related(ReadsOtherRows[RelatedSpec]):
         is_about_a_write = spec.on == ("delete",) or any(
             mentions_row(sql, "old") for sql in self.expressions
         )
-        if not spec.audit or is_about_a_write or any(table.is_unfinished for table in self.reads):
+        broken = compose("({}) IS FALSE", trusted(spec.must))
+        applies = trusted(spec.when) if spec.when else TRUE
+        condition = self.of_stored_row(all_of([applies, broken]), "new")
+        if not spec.audit or is_about_a_write or condition is None:
             return []
-        broken = compose("{} IS FALSE", self._over_stored_row(spec.must))
-        condition = all_of([self._over_stored_row(spec.when) if spec.when else TRUE, broken])
         excuse = self.excuse_of(self.table.name)
         return [Probe(condition=condition, excuse=excuse, describe=self._describe)]
-
-    def _over_stored_row(self, sql: str) -> Sql:
-        if not mentions_row(sql, "new"):
-            return compose("({})", trusted(sql))
-        row = names(self.columns, self.table.name)
-        return compose("(SELECT {} FROM (SELECT {}) AS new)", trusted(sql), row)
 
     def _describe(self, tally: Tally) -> Finding:
         message = f"{self.table.label}: {counted(tally.count, 'row')} at fault. {self.broken}"
@@ -69,6 +67,15 @@ class Related(ReadsOtherRows[RelatedSpec]):
         if has_subquery(self.spec.when or ""):
             return super().guarded
         return {operation: self._applies(operation) for operation in self.spec.on}
+
+    @cached_property
+    def triggers(self) -> TriggerSet:
+        triggers = super().triggers
+        if not self.spec.early:
+            return triggers
+        after_rows = (hook for hook in triggers.hooks if Firing.BEFORE not in hook.firing)
+        early = [Hook(hook.table, hook.firing | Firing.BEFORE) for hook in after_rows]
+        return replace(triggers, hooks=[*triggers.hooks, *early])
 
     def backstop(self, db: Connection, offences: Sequence[Finding]) -> list[Wanted]:
         return [self.triggers.wanted(f"checks writes to {self.table.label} against related rows")]

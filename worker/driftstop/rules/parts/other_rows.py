@@ -1,4 +1,4 @@
-"""What `related` and `frozen` share: SQL that may read other tables."""
+"""What the kinds share whose SQL may read other tables."""
 
 from collections.abc import Sequence
 
@@ -6,8 +6,9 @@ from driftstop.rules.base import TableRule, TableSpecT
 from driftstop.rules.parts.proof import Proof
 from driftstop.rules.parts.refusals import Lookup
 from driftstop.rules.parts.row_sql import columns_read, empty_row, over_row, tables_read
+from driftstop.rules.parts.stand_ins import stand_ins
 from driftstop.sources.postgres import Connection
-from driftstop.sources.sql import compose, ident, trusted
+from driftstop.sources.sql import Sql, compose, ident, join, names, trusted
 
 
 class ReadsOtherRows(TableRule[TableSpecT]):
@@ -21,16 +22,29 @@ class ReadsOtherRows(TableRule[TableSpecT]):
         self.reads = list(dict.fromkeys([*found, *named]))
 
     def verify(self, db: Connection) -> None:
-        if any(table.is_unfinished for table in self.reads):
+        opening = stand_ins(self.reads)
+        if opening is None:
             return
         rows = [empty_row(self.table, self.table.columns, row) for row in ("new", "old")]
-        for sql in self.expressions:
-            condition = over_row(sql, self.table, "new")
-            # PREPARE checks names and types, and needs no grant on the tables that it reads.
-            query = (
-                "PREPARE driftstop_probe AS SELECT FROM {}, {} WHERE {}; DEALLOCATE driftstop_probe"
-            )
-            db.execute(compose(query, *rows, condition))
+        # PREPARE checks names and types, and needs no grant on the tables that it reads.
+        query = (
+            "PREPARE driftstop_probe AS {}SELECT FROM {}, {} WHERE {}; DEALLOCATE driftstop_probe"
+        )
+        for condition in self.conditions():
+            db.execute(compose(query, opening, *rows, condition))
+
+    def conditions(self) -> list[Sql]:
+        """All of the rule's SQL, as conditions over `new` and `old`."""
+        return [over_row(sql, self.table, "new") for sql in self.expressions]
+
+    def of_stored_row(self, condition: Sql, *rows: str) -> Sql | None:
+        """For a scan: the condition, with the stored row in the place of each of `rows`."""
+        opening = stand_ins(self.reads)
+        if opening is None:
+            return None
+        cells = names(self.columns, self.table.name)
+        sources = (compose("(SELECT {}) AS {}", cells, ident(row)) for row in rows)
+        return compose("({}SELECT {} FROM {})", opening, condition, join(", ", sources))
 
     def lookups(self, proof: Proof) -> list[Lookup]:
         """Directus passes the error of a DELETE through no filter, so the hook looks first."""

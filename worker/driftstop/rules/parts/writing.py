@@ -1,0 +1,124 @@
+"""What `derived` and `cascade` share: a trigger that writes, where the others refuse."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import TypeVar
+
+from driftstop.findings import Finding, State
+from driftstop.policy.specs import Operation, WritingSpec
+from driftstop.rules.parts.excuses import covering_id
+from driftstop.rules.parts.other_rows import ReadsOtherRows
+from driftstop.rules.parts.proof import Proof
+from driftstop.rules.parts.refusing_body import TURN_HAZARD, take_turn, turn_hooks
+from driftstop.rules.parts.row_sql import changed, has_subquery, over_row
+from driftstop.rules.parts.scan import Probe, Tally
+from driftstop.rules.parts.triggers import Hook, TriggerSet
+from driftstop.sources.postgres import Connection
+from driftstop.sources.sql import TRUE, Sql, all_of, compose, join, trusted
+from driftstop.sources.tables import Column, Firing
+from driftstop.words import listed
+
+WritingSpecT = TypeVar("WritingSpecT", bound=WritingSpec)
+
+_BODY = """
+#variable_conflict use_column
+BEGIN{prelude}
+  IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
+  IF (CASE WHEN {due}
+      THEN {excuse} IS NULL END) THEN
+    {action};
+  END IF;
+  RETURN NEW;
+END
+"""
+
+
+def as_type_of(column: Column, value: Sql) -> Sql:
+    return compose("CAST({} AS {})", value, trusted(column.value_type))
+
+
+def differs(left: Sql, right: Sql) -> Sql:
+    """Through jsonb, since not every type has an equality."""
+    return compose("to_jsonb({}) IS DISTINCT FROM to_jsonb({})", left, right)
+
+
+class WritingRule(ReadsOtherRows[WritingSpecT]):
+    """Its offenders are the rows for which the trigger would have work to do."""
+
+    @property
+    @abstractmethod
+    def runs_before(self) -> bool: ...
+
+    @property
+    @abstractmethod
+    def action(self) -> Sql:
+        """One statement of PL/pgSQL."""
+
+    @property
+    @abstractmethod
+    def has_work(self) -> Sql:
+        """Whether the action would change anything, over `new` and `old`."""
+
+    @abstractmethod
+    def describe(self, tally: Tally) -> Finding: ...
+
+    @property
+    def applies(self) -> Sql:
+        return over_row(self.spec.when, self.table, "new") if self.spec.when else TRUE
+
+    @property
+    def is_due(self) -> Sql:
+        return self.applies
+
+    @property
+    def lock(self) -> str | None:
+        return self.spec.lock if self.reads else None
+
+    def conditions(self) -> list[Sql]:
+        return [self.applies, self.has_work]
+
+    def prove(self, db: Connection) -> Proof:
+        proof = super().prove(db)
+        if proof.state is State.RATCHET:
+            return replace(proof, why="Its trigger runs for every write.")
+        return proof
+
+    def probes(self, db: Connection, proof: Proof) -> list[Probe]:
+        condition = self.of_stored_row(all_of(self.conditions()), "new", "old")
+        if not self.spec.audit or "update" not in self.spec.on or condition is None:
+            return []
+        excuse = self.excuse_of(self.table.name)
+        return [Probe(condition=condition, excuse=excuse, describe=self.describe)]
+
+    @cached_property
+    def guarded(self) -> Mapping[Operation, Sql]:
+        applies = TRUE if has_subquery(self.spec.when or "") else self.applies
+        edited = all_of([changed(self.table, self.columns), applies])
+        return {
+            operation: edited if operation == "update" else applies for operation in self.spec.on
+        }
+
+    @cached_property
+    def triggers(self) -> TriggerSet:
+        firing = Firing.ROW | (Firing.BEFORE if self.runs_before else Firing(0))
+        for operation in self.spec.on:
+            firing |= Firing[operation.upper()]
+        turns = list(dict.fromkeys([self.table, *self.reads])) if self.lock else []
+        body = compose(
+            _BODY,
+            prelude=join("", [take_turn(self.lock)] if self.lock else []),
+            due=self.is_due,
+            excuse=covering_id(trusted("TG_ARGV[0]::jsonb"), trusted("to_jsonb(new.*)")),
+            action=self.action,
+        )
+        return TriggerSet(
+            rule=self.name,
+            table=self.table,
+            body=body,
+            hooks=[Hook(self.table, firing), *turn_hooks(turns)],
+            reads=self.reads,
+            excuses=self.excuses,
+            hazards=(TURN_HAZARD.format(listed([t.label for t in turns])),) if turns else (),
+        )

@@ -141,6 +141,11 @@ class TableRule(Rule[TableSpecT]):
     def breaches(self) -> list[Breach]:
         return []
 
+    @property
+    def stored_breaches(self) -> list[Breach]:
+        """For a row that is written already, in a transaction that has the table to itself."""
+        return self.breaches
+
     @cached_property
     def refusals(self) -> list[Refusal]:
         return [breach.refusal for breach in self.breaches]
@@ -157,6 +162,14 @@ class TableRule(Rule[TableSpecT]):
     def plainly_passes(self, write: Write) -> bool:
         """A shortcut that spares the gate a query. False only means that Postgres must look."""
         return write.leaves_alone(self.columns)
+
+    def ignores(self, write: Write) -> bool:
+        """Whether it is plain that a hold on this rule has nothing to do with the write."""
+        return not self.judged_by_worker and self.plainly_passes(write)
+
+    def refusal_of_invalid_value(self, cause: str) -> Refusal:
+        message = f"{self.table.label}: the rule {self.name} cannot judge these values: {cause}"
+        return Refusal("VALUE_INVALID", self.name, self.table.label, message)
 
     def lookups(self, proof: Proof) -> list[Lookup]:
         return []
@@ -208,6 +221,7 @@ class TableRule(Rule[TableSpecT]):
             excuses=self.excuses,
             refusals=[breach.refusal for breach in breaches],
             hazards=tuple(hazards),
+            precedence=self.precedence,
         )
 
     @abstractmethod

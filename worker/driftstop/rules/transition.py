@@ -74,7 +74,7 @@ class Transition(TableRule[TransitionSpec]):
     def plainly_passes(self, write: Write) -> bool:
         column = self.spec.column
         if column not in write.values:
-            return True
+            return column not in write.generated
         state = write.values[column]
         if write.operation == "insert":
             return write.draft or state in (self.spec.start or ())

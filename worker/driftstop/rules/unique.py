@@ -14,14 +14,14 @@ from driftstop.rules.parts.index_proof import IndexProver
 from driftstop.rules.parts.keys import MOST_SURPLUS_ROWS, UniqueKey
 from driftstop.rules.parts.names import is_ours
 from driftstop.rules.parts.proof import Proof, best
-from driftstop.rules.parts.refusals import ErrorMatch, Lookup, Refusal
+from driftstop.rules.parts.refusals import Breach, ErrorMatch, Lookup, Refusal
 from driftstop.rules.parts.row_sql import empty_row, typed_row
 from driftstop.rules.parts.scan import Probe, Tally
 from driftstop.rules.parts.steps import BlockedError, Wanted
 from driftstop.rules.parts.surplus import Surplus, installed_surpluses
 from driftstop.rules.parts.triggers import users_trigger
 from driftstop.sources.postgres import Connection
-from driftstop.sources.sql import Sql, compose, ident, join, trusted
+from driftstop.sources.sql import Sql, all_of, compose, ident, join, names, trusted
 from driftstop.sources.tables import ConstraintKind, Index
 from driftstop.words import counted, listed, quoted
 
@@ -40,6 +40,11 @@ class Unique(TableRule[UniqueSpec]):
         self.key = UniqueKey(self.table, spec)
         picks = " and ".join(f"{name} is {' or '.join(v)}" for name, v in spec.where.items())
         self.among = f" whose {picks}" if picks else ""
+
+    @property
+    def status_column(self) -> str:
+        """The last column of `where`: those before it only say which rows the rule is about."""
+        return list(self.spec.where)[-1]
 
     def verify(self, db: Connection) -> None:
         source = empty_row(self.table, self.columns, self.table.name)
@@ -100,12 +105,11 @@ class Unique(TableRule[UniqueSpec]):
             f"{self.table.label}: another row{self.among} has this {listed(columns)} already.",
             field=columns[0] if len(columns) == 1 else None,
         )
-        status = next(iter(self.spec.where), None)
         taken = [
             replace(
                 duplicate,
                 code=code,
-                message=f"{self.table.label}: a row whose {status} is {state} has this"
+                message=f"{self.table.label}: a row whose {self.status_column} is {state} has this"
                 f" {listed(columns)} already. Edit that row, or supersede it.",
             )
             for state, code in self.spec.codes.taken.items()
@@ -115,6 +119,20 @@ class Unique(TableRule[UniqueSpec]):
     @cached_property
     def guarded(self) -> Mapping[Operation, Sql]:
         return {"insert": self.key.counts("new"), "update": self.key.claims()}
+
+    @property
+    def stored_breaches(self) -> list[Breach]:
+        primary = self.table.primary_key
+        is_shared = compose(
+            "EXISTS (SELECT FROM {} AS rival WHERE {} AND {} AND ({}) <> ({}))",
+            self.table.sql,
+            self.key.scope("rival"),
+            self.key.same("rival", "new"),
+            names(primary, "rival"),
+            names(primary, "new"),
+        )
+        when = {op: all_of([claims, is_shared]) for op, claims in self.guarded.items()}
+        return [Breach(self.refusals[0], when, excusable=False)]
 
     def beyond_the_gate(self) -> Mapping[Operation, Sql]:
         """Two keys in canonical form collide as written too, so only the others must wait."""
@@ -163,14 +181,14 @@ class Unique(TableRule[UniqueSpec]):
     def _taken_code(self) -> Sql:
         if not self.spec.codes.taken:
             return compose("{}", self.code)
-        status = ident("rival", next(iter(self.spec.where)))
+        status = ident("rival", self.status_column)
         codes = json.dumps(self.spec.codes.taken)
         return compose("coalesce({}::jsonb ->> {}::text, {})", codes, status, self.code)
 
     def error_matches(self, db: Connection, proof: Proof) -> list[ErrorMatch]:
         others = (name for other in self._index_proofs(db, self.table.indexes) for name in other.by)
-        names = dict.fromkeys([*proof.by, *others])
-        return [ErrorMatch("23505", self.refusals[0], name, self.spec.columns) for name in names]
+        indexes = dict.fromkeys([*proof.by, *others])
+        return [ErrorMatch("23505", self.refusals[0], name, self.spec.columns) for name in indexes]
 
     # Backstop
 

@@ -213,7 +213,7 @@ class Vocabulary(TableRule[VocabularySpec]):
     def plainly_passes(self, write: Write) -> bool:
         name = self.column.name
         if name in write.unknown or name not in write.values:
-            return True
+            return name not in write.generated
         if write.values[name] is None:
             return not self.spec.required or write.draft or write.leaves_alone(self.columns)
         return (
@@ -221,6 +221,9 @@ class Vocabulary(TableRule[VocabularySpec]):
             or write.lookups.get(self.name) == IN_VOCABULARY_TABLE
             or write.leaves_alone(self.columns)
         )
+
+    def refusal_of_invalid_value(self, cause: str) -> Refusal:
+        return self.refusals[0]
 
     def lookups(self, proof: Proof) -> list[Lookup]:
         """The worker cannot see a value that the writer has just added to the vocabulary table."""

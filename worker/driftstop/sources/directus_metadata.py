@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from driftstop.sources.catalog import Catalog
-from driftstop.sources.postgres import Connection, one_value
-from driftstop.sources.sql import Sql, compose, join
+from driftstop.sources.postgres import Connection
+from driftstop.sources.sql import Sql, compose
 
 Meta = Mapping[str, Any]
 
@@ -56,11 +56,9 @@ def read_metadata(db: Connection, catalog: Catalog) -> Metadata:
     )
 
 
-def metadata_fingerprint(db: Connection, catalog: Catalog) -> str:
-    if not has_directus(catalog):
-        return ""
-    sums = (row_versions(catalog.table(name).sql) for name in _TABLES)
-    return str(one_value(db, compose("SELECT concat_ws('/', {})", join(", ", sums))))
+def metadata_watches(catalog: Catalog) -> list[Sql]:
+    """Scalar queries whose answers change with the metadata."""
+    return [row_versions(table.sql) for table in map(catalog.find, _TABLES) if table]
 
 
 def row_versions(table: Sql) -> Sql:

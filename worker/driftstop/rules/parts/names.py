@@ -16,9 +16,9 @@ def owner_tag(table: str, rule: str) -> str:
     return _digest(8, table, rule)
 
 
-def object_name(table: str, rule: str, variant: str) -> str:
+def object_name(table: str, rule: str, variant: str, prefix: str = "") -> str:
     """At most 63 bytes. It ends in its own checksum, so a user's name is never taken for ours."""
-    slug = re.sub(r"[^a-z0-9]+", "_", rule.lower())[:36].strip("_")
+    slug = re.sub(r"[^a-z0-9]+", "_", f"{prefix} {rule}".lower())[:36].strip("_")
     stem = f"driftstop_{slug}_{owner_tag(table, rule)}{_digest(4, variant)}"
     return stem + _digest(4, stem)
 

@@ -27,6 +27,7 @@ class Breach:
 
     refusal: Refusal
     when: Mapping[Operation, Sql]  # over the rows `new` and `old`
+    excusable: bool = True  # an exception lets such a write through
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,10 @@ class Lock(StrEnum):
     SHARE_ROW_EXCLUSIVE = "SHARE ROW EXCLUSIVE (writes wait for a moment)"
     ACCESS_EXCLUSIVE = "ACCESS EXCLUSIVE (reads and writes wait for a moment)"
 
+    @property
+    def stops_writers(self) -> bool:
+        return self not in (Lock.NONE, Lock.SHARE_UPDATE_EXCLUSIVE)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Step:

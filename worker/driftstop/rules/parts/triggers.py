@@ -44,6 +44,7 @@ class TriggerSet:
     excuses: Sequence[Excuse] = ()  # TG_ARGV[0]
     refusals: Sequence[Refusal] = ()  # TG_ARGV[1]
     hazards: tuple[str, ...] = ()
+    precedence: int = 9  # a digit that leads the name, as Postgres fires triggers by name
 
     @property
     def function_name(self) -> str:
@@ -88,7 +89,8 @@ class TriggerSet:
         return Wanted(wanted_names, (step,))
 
     def _name(self, hook: Hook) -> str:
-        return object_name(self.table.name, self.rule, f"{hook.table.name}/{hook.firing.value}")
+        variant = f"{hook.table.name}/{hook.firing.value}"
+        return object_name(self.table.name, self.rule, variant, prefix=str(self.precedence))
 
     def _search_path(self) -> list[str]:
         schemas = (table.schema for table in (self.table, *self.reads) if table.visible)

@@ -1,6 +1,6 @@
 """A write that the gate is asked about."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from driftstop.policy.specs import Operation
@@ -16,10 +16,11 @@ class Write:
     unknown: frozenset[str] = frozenset()  # their `values` only stand in for what will come
     lookups: Mapping[str, str | None] = field(default_factory=dict)
     draft: bool = False
+    generated: frozenset[str] = frozenset()  # only Postgres can tell their new values
 
-    def leaves_alone(self, columns: Iterable[str]) -> bool:
+    def leaves_alone(self, columns: Collection[str]) -> bool:
         """True only where it is plain that no row changes in these columns."""
-        if self.operation != "update":
+        if self.operation != "update" or self.generated.intersection(columns):
             return False
         given = [column for column in columns if column in self.values]
         return all(

@@ -1,0 +1,61 @@
+"""The audit, the planner and the gate, called in this process for tests that make many calls."""
+
+from pathlib import Path
+
+from driftstop.audit.run import audit
+from driftstop.backstop.applier import run_steps
+from driftstop.backstop.planner import make_plan
+from driftstop.gate.protocol import CheckRequest
+from driftstop.gate.view import build_view
+from driftstop.policy.loader import policy_from
+from driftstop.sources.postgres import connect, one_value, read_only_snapshot
+from driftstop.sources.yaml_files import parse_yaml
+
+
+def policy_of(text, folder=Path()):
+    return policy_from(parse_yaml(text, "driftstop.yaml"), folder / "driftstop.yaml")
+
+
+class Engine:
+    def __init__(self, database_url, policy, folder=Path()):
+        self.db = connect(database_url)
+        self.policy = policy_of(policy, folder)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.db.close()
+
+    def audit(self):
+        with read_only_snapshot(self.db, 60):
+            return audit(self.db, self.policy)
+
+    def states(self):
+        result = self.audit()
+        assert result.unchecked == []
+        return {backstop.rule: backstop.state for backstop in result.backstops}
+
+    def plan(self, **options):
+        with read_only_snapshot(self.db, 60):
+            return make_plan(self.db, self.policy, **options)
+
+    def apply(self):
+        """Also holds every caller to the promise that a second plan is empty."""
+        plan = self.plan()
+        assert (plan.unchecked, plan.blockers) == ([], [])
+        run_steps(self.db, plan.steps, say=lambda _: None)
+        assert self.plan().steps == []
+        return plan
+
+    def view(self):
+        with read_only_snapshot(self.db, 60):
+            return build_view(self.db, self.policy)
+
+    def judge(self, view, table, action, values=None, rows=(), **more):
+        """The gate's refusal, or None."""
+        request = CheckRequest(
+            protocol=1, collection=table, action=action, values=values or {}, rows=rows, **more
+        )
+        verdict = view.tables[table].judge(request, lambda *query: one_value(self.db, *query))
+        return verdict.refusal

@@ -1,0 +1,236 @@
+"""Replaces stray values in one transaction, and keeps the old ones so that it can be undone."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+
+import psycopg
+from psycopg.types.json import Jsonb
+
+from driftstop.backstop.changed_rows import (
+    hold_on,
+    locked_table,
+    offender_counts,
+    refuse_breaches,
+    rules_on,
+)
+from driftstop.errors import RefusedError, UncheckableError, UsageError
+from driftstop.findings import SAMPLE_SIZE
+from driftstop.policy.model import Policy
+from driftstop.rules.parts.members import Members
+from driftstop.rules.parts.scan import row_key
+from driftstop.rules.ruleset import Ruleset
+from driftstop.rules.unique import Unique
+from driftstop.sources.catalog import Catalog, read_catalog
+from driftstop.sources.directus_metadata import read_metadata
+from driftstop.sources.postgres import Connection, cause_of, one_value
+from driftstop.sources.sql import Sql, all_of, compose, ident, join, trusted
+from driftstop.sources.tables import Column, Table
+from driftstop.store.schema import has_own_table, migrate
+from driftstop.words import quoted
+
+Replacements = Mapping[str | None, str | None]  # old value to new; None is null
+
+
+@dataclass(frozen=True)
+class Change:
+    old: str | None
+    new: str | None
+    count: int
+    sample: tuple[object, ...] = ()
+
+
+@dataclass(frozen=True)
+class Fix:
+    table: str
+    column: str
+    changes: tuple[Change, ...]
+    id: int | None = None  # None until it is made
+
+    @property
+    def count(self) -> int:
+        return sum(change.count for change in self.changes)
+
+
+@dataclass(frozen=True)
+class Undone:
+    fix: Fix
+    restored: int  # the others were edited or deleted since, and are left as they are
+
+
+def split_target(catalog: Catalog, target: str) -> tuple[str, str]:
+    """TABLE.COLUMN, where either name may hold dots."""
+    splits = [(target[:n], target[n + 1 :]) for n, c in enumerate(target) if c == "."]
+    if not splits:
+        raise UsageError(f"Name the column as TABLE.COLUMN, not {quoted(target)}.")
+    return next((split for split in splits if catalog.find(split[0])), splits[-1])
+
+
+def preview_fix(db: Connection, table_name: str, column_name: str, mapping: Replacements) -> Fix:
+    with db.transaction():
+        db.execute("SET LOCAL row_security = off")
+        catalog = read_catalog(db)
+        table, column = _fixable(db, catalog, table_name, column_name)
+        changes = []
+        for old, new in mapping.items():
+            _refuse_what_does_not_fit(db, table, column, new)
+            rows = compose(
+                "FROM {} AS {} WHERE {}",
+                table.sql,
+                ident(table.name),
+                _holds(table.name, column, old),
+            )
+            query = "SELECT count(*), ARRAY(SELECT to_jsonb({0}) {1} ORDER BY {0} LIMIT {2}) {1}"
+            ((count, sample),) = db.execute(compose(query, row_key(table), rows, SAMPLE_SIZE))
+            changes.append(Change(old, new, count if old != new else 0, tuple(sample)))
+    return Fix(table.label, column.name, tuple(changes))
+
+
+def make_fix(
+    db: Connection, policy: Policy, preview: Fix, actor: str, dry_run: bool = False
+) -> Fix:
+    """Raises RefusedError where the result would break a rule, or differ from the preview."""
+    with db.transaction(force_rollback=dry_run):
+        migrate(db)
+        with locked_table(db, policy, preview.table) as (ruleset, table):
+            column = table.column(preview.column)
+            _refuse_held_states(db, ruleset, table, preview)
+            dependants = [rule for rule in ruleset.table_rules if table in rule.reads]
+            before = offender_counts(db, dependants)
+            fix_id = _record(db, table, column, preview, actor)
+            _write(db, table, column, fix_id, "old_value", "new_value")
+            rows = _changed_rows(table, column, fix_id, "old_value")
+            refuse_breaches(db, rules_on(ruleset, table), "update", rows)
+            for name, count in offender_counts(db, dependants).items():
+                if count > before[name]:
+                    message = f"More rows would break {name}. Nothing was changed."
+                    raise RefusedError(ruleset.rules[name].code, message)
+    return Fix(preview.table, preview.column, preview.changes, None if dry_run else fix_id)
+
+
+def last_fix(db: Connection, target: str | None = None, fix_id: int | None = None) -> Fix:
+    """The newest fix that still stands, of one column or id where these are given."""
+    query = """
+        SELECT table_name, column_name, changes, id FROM driftstop.fixes
+        WHERE undone_at IS NULL AND coalesce(table_name || '.' || column_name = $1, true)
+          AND coalesce(id = $2::numeric, true) ORDER BY id DESC LIMIT 1"""
+    row = db.execute(query, [target, fix_id]).fetchone() if has_own_table(db, "fixes") else None
+    if row is None:
+        which = f" with the id {fix_id}" if fix_id else f" of {target}" if target else ""
+        raise UsageError(f"There is no fix{which} to undo.")
+    return Fix(row[0], row[1], tuple(Change(**change) for change in row[2]), row[3])
+
+
+def undo_fix(db: Connection, policy: Policy, fix: Fix, actor: str) -> Undone:
+    """The old values broke a rule, so only backstops and unique rules can stand in the way."""
+    with locked_table(db, policy, fix.table) as (ruleset, table):
+        column = table.column(fix.column)
+        mark = """UPDATE driftstop.fixes SET undone_at = now(), undone_by = $2
+                  WHERE id = $1 AND undone_at IS NULL RETURNING id"""
+        if fix.id is None or one_value(db, mark, [fix.id, actor]) is None:
+            raise UsageError(f"Fix {fix.id} has been undone already.")
+        restored = _write(db, table, column, fix.id, "new_value", "old_value")
+        uniques = [rule for rule in rules_on(ruleset, table) if isinstance(rule, Unique)]
+        refuse_breaches(db, [*uniques], "update", _changed_rows(table, column, fix.id, "new_value"))
+    return Undone(fix, restored)
+
+
+def _fixable(db: Connection, catalog: Catalog, name: str, column_name: str) -> tuple[Table, Column]:
+    try:
+        table = catalog.table(name)
+        column = table.column(column_name)
+    except UncheckableError as error:
+        raise UsageError(str(error)) from error
+    if not table.primary_key:
+        raise UsageError(f"{table.label} has no primary key, so a fix could not be undone.")
+    if column.name in table.primary_key or column.generated:
+        raise UsageError(f"{name}.{column_name} is a key or is generated, so it cannot be fixed.")
+    if Members(column, read_metadata(db, catalog).field_meta(table.label, column.name)).many:
+        raise UsageError(f"{name}.{column_name} holds lists. Edit those rows in Directus.")
+    return table, column
+
+
+def _refuse_what_does_not_fit(
+    db: Connection, table: Table, column: Column, new: str | None
+) -> None:
+    try:
+        db.execute(compose("SELECT {}::{}", new, trusted(column.value_type)))
+    except psycopg.DataError as error:
+        place = f"{table.label}.{column.name}"
+        raise UsageError(f"{place} cannot hold {quoted(new)}: {cause_of(error)}") from error
+
+
+def _holds(row: str, column: Column, value: str | None) -> Sql:
+    return compose("{}::text IS NOT DISTINCT FROM {}", ident(row, column.name), value)
+
+
+def _refuse_held_states(db: Connection, ruleset: Ruleset, table: Table, fix: Fix) -> None:
+    written = {change.new for change in fix.changes if change.count}
+    for rule in rules_on(ruleset, table):
+        if not isinstance(rule, Unique) or fix.column not in rule.spec.where:
+            continue
+        barred = written.intersection(rule.spec.held_states)
+        if barred and (hold := hold_on(db, ruleset, rule)):
+            message = f"No row may become {quoted(barred.pop())} while {rule.name} is held."
+            raise RefusedError(hold.code, f"{message} Choose another value.")
+
+
+def _record(db: Connection, table: Table, column: Column, preview: Fix, actor: str) -> int:
+    fix_id: int = one_value(
+        db,
+        "INSERT INTO driftstop.fixes (table_name, column_name, changes, actor)"
+        " VALUES ($1, $2, $3, $4) RETURNING id",
+        [table.label, column.name, Jsonb([asdict(change) for change in preview.changes]), actor],
+    )
+    key = join(", ", (compose("{}, {}::text", k, ident("t", k)) for k in table.primary_key))
+    for change in (change for change in preview.changes if change.old != change.new):
+        recording = compose(
+            "INSERT INTO driftstop.fixed_rows SELECT {}, jsonb_build_object({}), {}, {}::{}::text"
+            " FROM {} AS t WHERE {}",
+            fix_id,
+            key,
+            change.old,
+            change.new,
+            trusted(column.value_type),
+            table.sql,
+            _holds("t", column, change.old),
+        )
+        if db.execute(recording).rowcount != change.count:
+            message = f"The rows that hold {quoted(change.old)} changed since the preview."
+            raise RefusedError("PREVIEW_OUTDATED", f"{message} Nothing was changed; run it again.")
+    return fix_id
+
+
+def _recorded(table: Table, row: str, fix_id: int) -> Sql:
+    same_key = (
+        compose("{} = (fixed.key ->> {})::{}", ident(row, c.name), c.name, trusted(c.base_type))
+        for c in map(table.column, table.primary_key)
+    )
+    return all_of([compose("fixed.fix_id = {}", fix_id), *same_key])
+
+
+def _write(db: Connection, table: Table, column: Column, fix_id: int, was: str, to: str) -> int:
+    update = compose(
+        "UPDATE {} AS t SET {} = {}::{} FROM driftstop.fixed_rows AS fixed"
+        " WHERE {} AND {}::text IS NOT DISTINCT FROM {}",
+        table.sql,
+        ident(column.name),
+        ident("fixed", to),
+        trusted(column.value_type),
+        _recorded(table, "t", fix_id),
+        ident("t", column.name),
+        ident("fixed", was),
+    )
+    return db.execute(update).rowcount
+
+
+def _changed_rows(table: Table, column: Column, fix_id: int, was: str) -> Sql:
+    before = compose(
+        "{}::{} AS {}", ident("fixed", was), trusted(column.value_type), ident(column.name)
+    )
+    cells = (before if name == column.name else ident("new", name) for name in table.columns)
+    return compose(
+        "{} AS new JOIN driftstop.fixed_rows AS fixed ON {}, LATERAL (SELECT {}) AS old",
+        table.sql,
+        _recorded(table, "new", fix_id),
+        join(", ", cells),
+    )

@@ -1,0 +1,156 @@
+"""Works out the DDL that stands between the live catalog and the policy. It changes nothing."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from driftstop.backstop.owned import Owned, owned_objects
+from driftstop.backstop.tables import table_steps
+from driftstop.errors import UncheckableError
+from driftstop.findings import Omission
+from driftstop.policy.model import Policy
+from driftstop.rules.base import TableRule
+from driftstop.rules.examination import examine
+from driftstop.rules.parts.names import owner_tag
+from driftstop.rules.parts.refusing_body import TURNS
+from driftstop.rules.parts.steps import BlockedError, Lock, Step, Wanted
+from driftstop.rules.ruleset import Ruleset, Selection, attempt, bind, is_enforced
+from driftstop.sources.postgres import OWN_SCHEMA, Connection
+from driftstop.sources.sql import compose, ident, text_of
+from driftstop.store.schema import has_own_schema, has_own_table
+from driftstop.words import counted, listed
+
+NO_RULE = "(no rule)"
+
+
+@dataclass(frozen=True)
+class Blocker:
+    rule: str
+    table: str
+    message: str
+    fix: str
+    rows: tuple[str, ...]
+
+
+@dataclass
+class Plan:
+    steps: list[Step] = field(default_factory=list)
+    blockers: list[Blocker] = field(default_factory=list)
+    unchecked: list[Omission] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def make_plan(
+    db: Connection, policy: Policy, selected: Selection = is_enforced, prune: bool = False
+) -> Plan:
+    """Call it inside `read_only_snapshot`."""
+    ruleset = bind(db, policy, selected)
+    examined = examine(db, ruleset.table_rules)
+    plan = Plan(unchecked=[*ruleset.unbound, *examined.failures.values()])
+    owned = owned_objects(db, ruleset.catalog)
+    plan.steps += table_steps(ruleset.catalog, policy.sections.tables)
+    for rule in ruleset.table_rules:
+        if rule.name in examined.failures:
+            continue
+        try:
+            with attempt(db):
+                wanted = rule.backstop(db, examined.offences[rule.name])
+        except BlockedError as blocked:
+            plan.blockers.append(
+                Blocker(rule.name, rule.table.label, blocked.message, blocked.fix, blocked.rows)
+            )
+            plan.steps += _removals(rule.name, (o for o in _of(rule, owned) if o.is_debris))
+        except UncheckableError as error:
+            plan.unchecked.append(Omission(rule.name, str(error), rule.table.label))
+        else:
+            plan.steps += _steps_towards(rule, wanted, owned)
+    _deal_with_leftovers(plan, ruleset, owned, selected, prune)
+    plan.steps[:0] = _groundwork(db, ruleset, plan.steps)
+    return plan
+
+
+def removal_plan(db: Connection, policy: Policy) -> Plan:
+    """Takes away every backstop of ours, whatever the policy, but for the permanent ones."""
+    ruleset = bind(db, policy, lambda name, spec: False)
+    names = _rules_by_tag(ruleset)
+    plan = Plan()
+    for owned in owned_objects(db, ruleset.catalog):
+        if _is_permanent(owned, names.get(owned.tag), ruleset):
+            plan.notes.append(f"{owned.name} stays: it guards {owned.removal.table} for good.")
+        else:
+            plan.steps += _removals(names.get(owned.tag, NO_RULE), [owned])
+    return plan
+
+
+def _of(rule: TableRule[Any], owned: Iterable[Owned]) -> list[Owned]:
+    tag = owner_tag(rule.table.name, rule.name)
+    return [candidate for candidate in owned if candidate.tag == tag]
+
+
+def _removals(rule: str, owned: Iterable[Owned]) -> list[Step]:
+    return [replace(candidate.removal, rule=rule) for candidate in owned]
+
+
+def _steps_towards(rule: TableRule[Any], wanted: list[Wanted], owned: list[Owned]) -> list[Step]:
+    """What is new comes first, so that the rule is never without a backstop."""
+    kept = {name for want in wanted for name in want.names}
+    outdated = (candidate for candidate in _of(rule, owned) if candidate.name not in kept)
+    return [*(step for want in wanted for step in want.steps), *_removals(rule.name, outdated)]
+
+
+def _rules_by_tag(ruleset: Ruleset) -> dict[str | None, str]:
+    tags: dict[str | None, str] = {}
+    for name, spec in ruleset.specs.items():
+        if spec.table:
+            table = ruleset.catalog.find(spec.table)
+            tags[owner_tag(table.name if table else spec.table, name)] = name
+    return tags
+
+
+def _is_permanent(owned: Owned, name: str | None, ruleset: Ruleset) -> bool:
+    """A ledger in our own schema keeps its guards even where no policy is given."""
+    is_ledger = (owned.removal.table or "").startswith(f"{OWN_SCHEMA}.")
+    return is_ledger or (name is not None and ruleset.specs[name].permanent)
+
+
+def _deal_with_leftovers(
+    plan: Plan, ruleset: Ruleset, owned: list[Owned], selected: Selection, prune: bool
+) -> None:
+    """They are dropped only on request: the wrong --policy must not strip a database."""
+    names = _rules_by_tag(ruleset)
+    leftovers = [
+        candidate
+        for candidate in owned
+        if (name := names.get(candidate.tag)) is None
+        or not (is_enforced(name, ruleset.specs[name]) or selected(name, ruleset.specs[name]))
+        if not _is_permanent(candidate, name, ruleset)
+    ]
+    if prune:
+        for candidate in leftovers:
+            plan.steps += _removals(names.get(candidate.tag, NO_RULE), [candidate])
+    elif leftovers:
+        plan.notes.append(
+            f"Still in force, though no rule in `deny` mode asks for it:"
+            f" {counted(len(leftovers), 'object')} of ours,"
+            f" {listed([leftover.name for leftover in leftovers], 3)}."
+            " --prune drops such leftovers."
+        )
+
+
+def _groundwork(db: Connection, ruleset: Ruleset, steps: list[Step]) -> list[Step]:
+    own = text_of(ident(OWN_SCHEMA)) + "."
+    uses_schema = any(own in text_of(statement) for step in steps for statement in step.statements)
+    statements = []
+    if uses_schema and not has_own_schema(db):
+        statements.append(compose("CREATE SCHEMA IF NOT EXISTS {}", ident(OWN_SCHEMA)))
+    if any(rule.lock for rule in ruleset.table_rules) and not has_own_table(db, TURNS[1]):
+        create = "CREATE TABLE IF NOT EXISTS {} (name text PRIMARY KEY, holder xid8 NOT NULL)"
+        statements.append(compose(create, ident(*TURNS)))
+    step = Step(
+        rule=steps[0].rule if steps else NO_RULE,
+        table=None,
+        summary="Prepare the schema `driftstop`, which holds our functions and tables",
+        statements=tuple(statements),
+        lock=Lock.NONE,
+    )
+    return [step] if statements else []

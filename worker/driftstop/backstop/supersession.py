@@ -1,0 +1,195 @@
+"""Retires the row that holds a key, and gives the key to its successor, in one transaction."""
+
+import json
+import uuid
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from driftstop.backstop.changed_rows import hold_on, locked_table, refuse_breaches, rules_on
+from driftstop.errors import RefusedError, UncheckableError, UsageError
+from driftstop.policy.model import Policy
+from driftstop.policy.specs import Operation, UniqueSpec
+from driftstop.rules.parts.row_sql import typed_row
+from driftstop.rules.ruleset import Ruleset
+from driftstop.rules.unique import Unique
+from driftstop.sources.postgres import Connection, one_value
+from driftstop.sources.sql import Sql, compose, ident, join, names
+from driftstop.sources.tables import Table
+from driftstop.words import did_you_mean, listed, quoted
+
+
+@dataclass(frozen=True)
+class Supersession:
+    table: str
+    old: str  # primary keys, as text
+    successor: str | None = None  # None creates one, as a copy of the old row
+    values: Mapping[str, str | None] = field(default_factory=dict)  # for the successor
+    retire_to: str | None = None
+    rule: str | None = None
+
+
+@dataclass(frozen=True)
+class Superseded:
+    table: str
+    rule: str
+    old: str
+    old_state: str
+    successor: str
+    successor_state: str
+    created: bool
+
+
+def supersede(
+    db: Connection, policy: Policy, ask: Supersession, dry_run: bool = False
+) -> Superseded:
+    name = _rule_name(policy, ask)
+    with (
+        db.transaction(force_rollback=dry_run),
+        locked_table(db, policy, ask.table) as (ruleset, table),
+    ):
+        rule = ruleset.rules[name]
+        assert isinstance(rule, Unique)
+        if hold := hold_on(db, ruleset, rule):
+            raise RefusedError(hold.code, hold.message)
+        return _Handover(db, ruleset, rule, table, ask).carry_out()
+
+
+def _rule_name(policy: Policy, ask: Supersession) -> str:
+    fitting = [
+        name
+        for name, spec in policy.rules.items()
+        if isinstance(spec, UniqueSpec) and spec.table == ask.table and spec.where
+    ]
+    if ask.rule and ask.rule not in fitting:
+        hint = did_you_mean(ask.rule, fitting)
+        raise UsageError(
+            f"{quoted(ask.rule)} is no unique rule over a status of {ask.table}.{hint}"
+        )
+    retiring = [name for name in fitting if getattr(policy.rules[name], "retire_to", None)]
+    chosen = [ask.rule] if ask.rule else retiring or fitting
+    if not chosen:
+        raise UsageError(f"The policy has no unique rule with `where` on {quoted(ask.table)}.")
+    if len(chosen) > 1:
+        raise UsageError(f"Say which rule is meant, with --rule: {listed(chosen)}.")
+    return chosen[0]
+
+
+class _Handover:
+    def __init__(
+        self, db: Connection, ruleset: Ruleset, rule: Unique, table: Table, ask: Supersession
+    ) -> None:
+        if table.single_key is None:
+            raise UsageError(f"{table.label} has no one-column primary key to name its rows by.")
+        try:
+            for name in ask.values:
+                table.column(name)
+        except UncheckableError as error:
+            raise UsageError(str(error)) from error
+        self._db = db
+        self._rule = rule
+        self._rules = rules_on(ruleset, table)
+        self._table = table
+        self._ask = ask
+        self._key = table.single_key
+        self._status = rule.status_column
+        self._heads = rule.spec.where[self._status]
+
+    def carry_out(self) -> Superseded:
+        ask, rule = self._ask, self._rule
+        retire_to = ask.retire_to or rule.spec.retire_to
+        if retire_to is None or retire_to in self._heads:
+            raise UsageError(
+                f"Say what the old row's {self._status} becomes, with --retire-to. It must be"
+                f" something other than {listed(self._heads)}."
+            )
+        if not self._is_true(ask.old, rule.key.counts("new")):
+            message = f"Row {quoted(ask.old)} of {self._table.label} is not there, or is no head."
+            raise RefusedError("NOT_A_HEAD", message)
+        if ask.successor == ask.old:
+            raise UsageError("A row cannot supersede itself.")
+        head_state = self._row(ask.old)[self._status]
+        self._update(ask.old, {self._status: retire_to})
+        values = {self._status: str(head_state), **ask.values}
+        successor = ask.successor or self._copy(ask.old, values)
+        if ask.successor:
+            self._update(ask.successor, values)
+        same_key = compose(
+            "{} AND EXISTS (SELECT FROM {} AS old WHERE {} AND {})",
+            rule.key.counts("new"),
+            self._table.sql,
+            self._is_row("old", ask.old),
+            rule.key.same("old", "new"),
+        )
+        if not self._is_true(successor, same_key):
+            message = f"The successor must be a head with the same {listed(rule.spec.columns)}."
+            raise RefusedError("NOT_A_SUCCESSOR", f"{message} Nothing was changed.")
+        state = str(values[self._status])
+        label = self._table.label
+        return Superseded(label, rule.name, ask.old, retire_to, successor, state, not ask.successor)
+
+    def _is_row(self, alias: str, key: str) -> Sql:
+        return compose("{} = {}", ident(alias, self._key), key)
+
+    def _is_true(self, key: str, condition: Sql) -> bool:
+        query = "SELECT {} FROM {} AS new WHERE {}"
+        return bool(
+            one_value(
+                self._db, compose(query, condition, self._table.sql, self._is_row("new", key))
+            )
+        )
+
+    def _row(self, key: str) -> dict[str, str | None]:
+        cells = join(", ", (compose("{}::text", ident(name)) for name in self._table.columns))
+        query = compose(
+            "SELECT {} FROM {} AS t WHERE {}", cells, self._table.sql, self._is_row("t", key)
+        )
+        row = self._db.execute(query).fetchone()
+        if row is None:
+            raise RefusedError("NOT_A_SUCCESSOR", f"{self._table.label} has no row {quoted(key)}.")
+        return dict(zip(self._table.columns, row, strict=True))
+
+    def _update(self, key: str, values: Mapping[str, str | None]) -> None:
+        before = self._row(key)
+        changes = join(", ", (compose("{} = {}", ident(k), v) for k, v in values.items()))
+        update = "UPDATE {} AS t SET {} WHERE {}"
+        self._db.execute(compose(update, self._table.sql, changes, self._is_row("t", key)))
+        self._judge("update", key, before)
+
+    def _copy(self, key: str, values: Mapping[str, str | None]) -> str:
+        """Leaves out what Postgres makes anew for each row, such as ids and time stamps."""
+        filled = {name for rule in self._rules for name in rule.fills}
+        row = {
+            name: value
+            for name, value in self._row(key).items()
+            if name not in (self._key, *filled) and not _is_made_anew(self._table, name)
+        }
+        primary = self._table.column(self._key)
+        if primary.base_type == "uuid" and primary.default is None:
+            row[self._key] = str(uuid.uuid4())  # as Directus does
+        row |= values
+        insert = compose(
+            "INSERT INTO {} ({}) VALUES ({}) RETURNING {}::text",
+            self._table.sql,
+            names(row),
+            join(", ", row.values()),
+            ident(self._key),
+        )
+        created: str = one_value(self._db, insert)
+        self._judge("insert", created, {})
+        return created
+
+    def _judge(self, operation: Operation, key: str, before: Mapping[str, str | None]) -> None:
+        rows = compose(
+            "(SELECT * FROM {} AS t WHERE {}) AS new, {}",
+            self._table.sql,
+            self._is_row("t", key),
+            typed_row(
+                self._table, self._table.columns, compose("{}::jsonb", json.dumps(before)), "old"
+            ),
+        )
+        refuse_breaches(self._db, self._rules, operation, rows)
+
+
+def _is_made_anew(table: Table, name: str) -> bool:
+    column = table.column(name)
+    return column.identity or (column.default is not None and column.constant_default is None)

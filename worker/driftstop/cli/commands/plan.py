@@ -1,0 +1,70 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from driftstop.backstop.migration import migration_sql, plan_json, plan_sql, way_back_sql
+from driftstop.cli.options import (
+    DatabaseOption,
+    EnvFileOption,
+    Format,
+    FormatOption,
+    PolicyOption,
+    database,
+    print_json,
+    say,
+)
+from driftstop.cli.plans import (
+    AllOption,
+    OnlyOption,
+    PruneOption,
+    RemoveOption,
+    chosen_plan,
+    exit_status,
+    print_sql,
+)
+from driftstop.errors import UsageError
+from driftstop.policy.loader import load_policy
+from driftstop.settings import Settings
+
+
+def command(
+    policy: PolicyOption = None,
+    env_file: EnvFileOption = None,
+    database_url: DatabaseOption = None,
+    output: FormatOption = Format.TEXT,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a migration, with its way back.")
+    ] = None,
+    down: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the way back alone, ready to run.")
+    ] = None,
+    only: OnlyOption = None,
+    every_mode: AllOption = False,
+    prune: PruneOption = False,
+    remove: RemoveOption = False,
+) -> None:
+    """Print the SQL that would make Postgres enforce the rules. Changes nothing."""
+    settings = Settings.load(env_file, policy=policy, database_url=database_url)
+    rules = load_policy(settings.policy_path)
+    with database(settings) as db:
+        plan = chosen_plan(
+            db, settings, rules, only=only, every_mode=every_mode, prune=prune, remove=remove
+        )
+    for path, render in ((out, migration_sql), (down, way_back_sql)):
+        if path:
+            _write(path, render(plan))
+    if output is Format.JSON:
+        print_json(plan_json(plan))
+    else:
+        print_sql(plan_sql(plan))
+    raise typer.Exit(exit_status(plan))
+
+
+def _write(path: Path, text: str) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8", newline="")
+    except OSError as error:
+        raise UsageError(f"{path}: cannot be written: {error.strerror}.") from error
+    say(f"Wrote {path}.")

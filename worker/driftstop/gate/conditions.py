@@ -1,0 +1,63 @@
+"""Has Postgres evaluate a rule's conditions on a write that has not happened."""
+
+import json
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from driftstop.rules.base import TableRule
+from driftstop.rules.parts.row_sql import columns_read, over_row, typed_row
+from driftstop.rules.parts.writes import Write
+from driftstop.sources.sql import Sql, all_of, compose, ident, join, text_of, trusted
+from driftstop.sources.tables import Table
+
+# Runs a query with its parameters, and gives the first column of the first row.
+Evaluate = Callable[[str, list[Any]], Any]
+
+
+def columns_needed(rule: TableRule[Any]) -> list[str]:
+    """Those that the rule and its exceptions read, and those that generate them."""
+    own = [*rule.columns, *rule.scope_columns]
+    generated = (c.default or "" for c in map(rule.table.column, own) if c.generated)
+    return list(dict.fromkeys([*own, *columns_read(" ; ".join(generated), rule.table)]))
+
+
+class Conditions:
+    """A prepared question: which of these conditions, over `new` and `old`, holds first?"""
+
+    def __init__(self, rule: TableRule[Any], conditions: Sequence[Sql], excusable: bool) -> None:
+        self._columns = columns_needed(rule)
+        if excusable and rule.excuses:
+            unexcused = compose("{} IS NULL", rule.excuse_of("new"))
+            conditions = [all_of([condition, unexcused]) for condition in conditions]
+        cases = (compose("WHEN {} THEN {}", test, n) for n, test in enumerate(conditions))
+        query = compose(
+            "SELECT min(CASE {} END) FROM jsonb_array_elements($2::jsonb) AS driftstop_row, {}, {}",
+            join(" ", cases),
+            typed_row(rule.table, self._columns, ident("driftstop_row"), "old"),
+            _new_row(rule.table, self._columns),
+        )
+        self._query = text_of(query)
+
+    def first_true(self, evaluate: Evaluate, write: Write) -> int | None:
+        values = {name: write.values[name] for name in self._columns if name in write.values}
+        distinct = {tuple(row.get(name) for name in self._columns) for row in write.rows}
+        rows = [dict(zip(self._columns, row, strict=True)) for row in distinct]
+        found: int | None = evaluate(self._query, [json.dumps(values), json.dumps(rows)])
+        return found
+
+
+def _new_row(table: Table, columns: Sequence[str]) -> Sql:
+    merged = trusted("(driftstop_row || $1::jsonb)")
+    generated = [column for column in map(table.column, columns) if column.generated]
+    if not generated:
+        return typed_row(table, columns, merged, "new")
+    given = [name for name in columns if not table.column(name).generated]
+    computed = (
+        compose("{} AS {}", over_row(c.default or "NULL", table, "given"), ident(c.name))
+        for c in generated
+    )
+    return compose(
+        "LATERAL (SELECT given.*, {} FROM {}) AS new",
+        join(", ", computed),
+        typed_row(table, given, merged, "given"),
+    )

@@ -1,0 +1,130 @@
+"""The verdict on one write to one table."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import psycopg
+
+from driftstop.findings import Hold
+from driftstop.gate.conditions import Conditions, Evaluate, columns_needed
+from driftstop.gate.merged_row import RowMerger
+from driftstop.gate.protocol import CheckRequest
+from driftstop.policy.specs import Mode, Operation
+from driftstop.rules.base import TableRule
+from driftstop.rules.parts.proof import Proof
+from driftstop.rules.parts.refusals import Lookup, Refusal
+from driftstop.rules.parts.writes import Write
+from driftstop.sources.directus_metadata import Metadata
+from driftstop.sources.postgres import cause_of
+from driftstop.sources.sql import Sql
+
+
+@dataclass(frozen=True)
+class Verdict:
+    refusal: Refusal | None = None
+    warnings: tuple[Refusal, ...] = ()  # of rules in `warn` mode
+    covers_transaction: bool = False
+
+
+class GatedRule:
+    """A rule with what the catalog proves of it, and its questions ready for Postgres."""
+
+    def __init__(
+        self, rule: TableRule[Any], proof: Proof, hold: Hold | None, hold_if_unproved: Hold | None
+    ) -> None:
+        self.rule = rule
+        self.proof = proof
+        self.denies = rule.spec.mode is Mode.DENY
+        self.hold = hold or hold_if_unproved
+        self.lookups: list[Lookup] = rule.lookups(proof) if self.denies else []
+        waiting: Mapping[Operation, Sql] = {}
+        if self.hold:
+            waiting = rule.guarded if hold else rule.beyond_the_gate()
+        self._waiting = {op: Conditions(rule, [test], False) for op, test in waiting.items()}
+        self._breaches: dict[Operation, tuple[list[Refusal], Conditions]] = {}
+        for operation in {op for b in rule.breaches if rule.judged_by_worker for op in b.when}:
+            breaches = [breach for breach in rule.breaches if operation in breach.when]
+            conditions = Conditions(rule, [breach.when[operation] for breach in breaches], True)
+            self._breaches[operation] = ([breach.refusal for breach in breaches], conditions)
+
+    @property
+    def operations(self) -> set[Operation]:
+        return {*self.rule.guarded, *(lookup.operation for lookup in self.lookups)}
+
+    def breach(self, write: Write, evaluate: Evaluate) -> Refusal | None:
+        rule = self.rule
+        if write.operation not in self._breaches or rule.plainly_passes(write):
+            return None
+        if self.proof.state.covers_new_writes and write.unknown.intersection(rule.columns):
+            return None  # Postgres will see the real value
+        refusals, conditions = self._breaches[write.operation]
+        try:
+            number = conditions.first_true(evaluate, write)
+        except psycopg.DataError as error:
+            return rule.refusal_of_invalid_value(cause_of(error))
+        return None if number is None else refusals[number]
+
+    def held(self, write: Write, evaluate: Evaluate) -> Refusal | None:
+        conditions = self._waiting.get(write.operation)
+        if self.hold is None or conditions is None or write.draft or self.rule.ignores(write):
+            return None
+        try:
+            is_unknown = write.unknown.intersection(self.rule.columns)
+            waits = is_unknown or conditions.first_true(evaluate, write) is not None
+        except psycopg.DataError:
+            waits = True
+        return refusal_of(self.hold) if waits else None
+
+    def looked_up(self, write: Write) -> Refusal | None:
+        answer = write.lookups.get(self.rule.name)
+        return self.rule.refusal_from_lookup(answer) if answer and not write.draft else None
+
+
+def refusal_of(hold: Hold) -> Refusal:
+    return Refusal(hold.code, hold.name, hold.table or "", hold.message)
+
+
+class TableGate:
+    def __init__(
+        self, rules: Sequence[GatedRule], unchecked: Sequence[Hold], metadata: Metadata
+    ) -> None:
+        """`unchecked` are the holds of this table's rules that could not be bound."""
+        self.rules = sorted(rules, key=lambda gated: gated.rule.precedence)
+        self.unchecked = unchecked
+        self.columns = list(dict.fromkeys(c for g in rules for c in columns_needed(g.rule)))
+        filled = {column for gated in rules for column in gated.rule.fills}
+        self._merger = rules and RowMerger(rules[0].rule.table, self.columns, metadata, filled)
+        self._covers_transaction = not unchecked and all(
+            gated.denies
+            and gated.hold is None
+            and gated.proof.state.covers_new_writes
+            and all(lookup.operation != "delete" for lookup in gated.lookups)
+            for gated in rules
+        )
+
+    def judge(self, request: CheckRequest, evaluate: Evaluate) -> Verdict:
+        warnings = []
+        for refusal, denies in self._objections(request, evaluate):
+            if denies:
+                return Verdict(refusal)
+            warnings.append(refusal)
+        return Verdict(None, tuple(warnings), self._covers_transaction and not request.draft)
+
+    def _objections(
+        self, request: CheckRequest, evaluate: Evaluate
+    ) -> Iterator[tuple[Refusal, bool]]:
+        """Broken rules by their precedence, then holds, then what the hook looked up."""
+        if self._merger:
+            write = self._merger.merge(request, evaluate)
+            for gated in self.rules:
+                if refusal := gated.breach(write, evaluate):
+                    yield refusal, gated.denies
+            for gated in self.rules:
+                if refusal := gated.held(write, evaluate):
+                    yield refusal, True
+            for gated in self.rules:
+                if refusal := gated.looked_up(write):
+                    yield refusal, True
+        if not request.draft:
+            yield from ((refusal_of(hold), True) for hold in self.unchecked)

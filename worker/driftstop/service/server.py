@@ -1,0 +1,58 @@
+"""Runs the worker until it is told to stop."""
+
+import socket
+
+import structlog
+import uvicorn
+
+from driftstop.errors import UnavailableError, UsageError
+from driftstop.gate.checker import Checker
+from driftstop.gate.keeper import ViewKeeper
+from driftstop.policy.loader import load_policy
+from driftstop.service.app import create_app
+from driftstop.service.logs import configure_logs
+from driftstop.settings import Settings
+
+DEFAULT_HOST = "127.0.0.1"
+DEFAULT_PORT = 8477
+
+log = structlog.get_logger()
+
+
+def serve(settings: Settings) -> None:
+    if not settings.secret:
+        raise UsageError(
+            "The worker does not start without DRIFTSTOP_SECRET. Give it and Directus the same"
+            " value, such as the output of: openssl rand -hex 32"
+        )
+    keeper = ViewKeeper(settings.conninfo, load_policy(settings.policy_path))
+    listener = _listen(settings)
+    configure_logs()
+    keeper.start()
+    checker = Checker(settings.conninfo, keeper)
+    config = uvicorn.Config(
+        create_app(settings.secret, keeper, checker),
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        timeout_keep_alive=75,
+        timeout_graceful_shutdown=10,
+    )
+    log.info("worker.listening", address=listener.getsockname()[:2])
+    try:
+        uvicorn.Server(config).run([listener])
+    finally:
+        keeper.stop()
+        checker.close()
+
+
+def _listen(settings: Settings) -> socket.socket:
+    host = settings.get("DRIFTSTOP_HOST") or DEFAULT_HOST
+    port = int(settings.number("DRIFTSTOP_PORT", DEFAULT_PORT))
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        listener = socket.create_server((host, port), family=family, backlog=2048)
+    except (OSError, OverflowError) as error:
+        raise UnavailableError(f"Cannot listen on {host}:{port}: {error}") from error
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

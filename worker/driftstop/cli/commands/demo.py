@@ -29,7 +29,6 @@ def command(
     ] = False,
 ) -> None:
     """Start Postgres, Directus and the worker on this machine, and walk through an example."""
-    chosen = examples.find(example)
     if sys.platform == "win32":
         raise UsageError("The demo runs on Linux and macOS. On Windows, use WSL.")
     if not all(map(importlib.util.find_spec, _DEMO_EXTRA)):
@@ -39,4 +38,6 @@ def command(
         )
     from driftstop.sandbox.demo import run_demo
 
-    run_demo(chosen, folder, walk_through=not stay, stay=stay or sys.stdout.isatty())
+    run_demo(
+        examples.find(example), folder, walk_through=not stay, stay=stay or sys.stdout.isatty()
+    )

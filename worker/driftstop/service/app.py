@@ -1,24 +1,32 @@
 """The worker's HTTP application."""
 
-from fastapi import FastAPI, Request, Response
+from fastapi import APIRouter, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 
 from driftstop import __version__
 from driftstop.errors import DriftstopError, RefusedError, UsageError
 from driftstop.gate.checker import Checker
-from driftstop.gate.keeper import ViewKeeper
 from driftstop.gate.protocol import PROTOCOL
+from driftstop.service.api_types import problems
+from driftstop.service.context import Context
 from driftstop.service.gate_routes import gate_routes
 from driftstop.service.guard import Guard, problem
 from driftstop.words import printable
 
 
-def create_app(secret: str, keeper: ViewKeeper, checker: Checker) -> FastAPI:
+def _guarded_routes(context: Context, checker: Checker) -> list[APIRouter]:
+    return [
+        gate_routes(context.keeper, checker),
+    ]
+
+
+def create_app(secret: str, context: Context, checker: Checker) -> FastAPI:
     app = FastAPI(title="Driftstop", version=__version__, docs_url=None, redoc_url=None)
     app.add_middleware(Guard, secret=secret)
     app.add_exception_handler(DriftstopError, _answer_error)
     app.add_exception_handler(RequestValidationError, _answer_invalid)
-    app.include_router(gate_routes(keeper, checker))
+    for routes in _guarded_routes(context, checker):
+        app.include_router(routes, responses=problems(400, 401, 413, 422, 503))
 
     @app.get("/health", tags=["health"])
     async def health() -> dict[str, object]:
@@ -29,7 +37,7 @@ def create_app(secret: str, keeper: ViewKeeper, checker: Checker) -> FastAPI:
     async def ready() -> Response | dict[str, object]:
         """The gate has a fresh view, and can judge writes."""
         try:
-            _ = keeper.view
+            _ = context.keeper.view
         except DriftstopError:
             return problem(503, "NOT_READY", "The worker's view of the database is stale.")
         return await health()

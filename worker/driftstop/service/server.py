@@ -10,6 +10,7 @@ from driftstop.gate.checker import Checker
 from driftstop.gate.keeper import ViewKeeper
 from driftstop.policy.loader import load_policy
 from driftstop.service.app import create_app
+from driftstop.service.context import Context
 from driftstop.service.logs import configure_logs
 from driftstop.settings import Settings
 
@@ -30,8 +31,9 @@ def serve(settings: Settings) -> None:
     configure_logs()
     keeper.start()
     checker = Checker(settings.conninfo, keeper)
+    context = Context(settings, keeper)
     config = uvicorn.Config(
-        create_app(settings.secret, keeper, checker),
+        create_app(settings.secret, context, checker),
         log_config=None,
         access_log=False,
         server_header=False,
@@ -44,6 +46,7 @@ def serve(settings: Settings) -> None:
     finally:
         keeper.stop()
         checker.close()
+        context.close()
 
 
 def _listen(settings: Settings) -> socket.socket:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import psycopg
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from tests.support.engine import Engine
@@ -21,11 +21,12 @@ CLOSED_PARENT = 2
 
 CELLS = {
     "s": st.sampled_from([*LEGAL, "A", "", "stray", None]),
-    "n": st.sampled_from([-1, 0, 1, 2, None]),
+    "n": st.sampled_from([1, 1, 0, -1, 2, None]),
     "tags": st.none() | st.lists(st.sampled_from(["a", "b", "bad", "worse", ""]), max_size=2),
     "parent": st.sampled_from([1, CLOSED_PARENT, None]),
 }
 ROWS = st.fixed_dictionaries(CELLS)
+HEAD = {"s": "a", "n": 1, "tags": None, "parent": 1}
 
 
 @dataclass
@@ -192,6 +193,9 @@ def test_audit_gate_and_backstop_agree(db, admin_db, database_url, tables, name,
         outcomes = set()
 
         @settings(max_examples=60)
+        @example([HEAD], "create", HEAD)
+        @example([HEAD | {"s": "stray"}, HEAD], "update", {"s": "b"})
+        @example([HEAD | {"s": "stray", "n": 2, "tags": ["bad"], "parent": 2}], "update", {})
         @given(
             st.lists(ROWS, max_size=3),
             st.sampled_from(["create", "update", "update", "delete"]),

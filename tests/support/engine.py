@@ -4,7 +4,7 @@ from pathlib import Path
 
 from driftstop.audit.run import audit
 from driftstop.backstop.applier import run_steps
-from driftstop.backstop.planner import make_plan
+from driftstop.backstop.planner import make_plan, removal_plan
 from driftstop.gate.protocol import CheckRequest
 from driftstop.gate.view import build_view
 from driftstop.policy.loader import policy_from
@@ -43,10 +43,18 @@ class Engine:
     def apply(self):
         """Also holds every caller to the promise that a second plan is empty."""
         plan = self.plan()
-        assert (plan.unchecked, plan.blockers) == ([], [])
-        run_steps(self.db, plan.steps, say=lambda _: None)
+        assert (plan.unchecked, plan.blockers) == ([], []), plan
+        self.run(plan.steps)
         assert self.plan().steps == []
         return plan
+
+    def run(self, steps):
+        run_steps(self.db, steps, say=lambda _: None)
+
+    def remove(self):
+        with read_only_snapshot(self.db, 60):
+            plan = removal_plan(self.db, self.policy)
+        self.run(plan.steps)
 
     def view(self):
         with read_only_snapshot(self.db, 60):

@@ -41,6 +41,10 @@ class ViewKeeper:
     def stop(self) -> None:
         self._stopping.set()
 
+    def close(self) -> None:
+        with self._looking:
+            self._disconnect()
+
     @property
     def age(self) -> float:
         return time.monotonic() - self._confirmed_at
@@ -119,5 +123,4 @@ class ViewKeeper:
                     is_bug = not isinstance(error, DriftstopError)
                     log.error("gate.view_failed", why=str(error), exc_info=is_bug)
                 reported = str(error)
-        with self._looking:
-            self._disconnect()
+        self.close()

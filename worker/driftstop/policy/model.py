@@ -16,6 +16,10 @@ def _infer_shorthand(value: object) -> object:
     return {"enabled": value} if isinstance(value, bool) else value
 
 
+def _unquoted_version(value: object) -> object:
+    return 1 if value in ("1", "1.0") else value
+
+
 def _pack_shorthand(value: object) -> object:
     return {"name": value} if isinstance(value, str) else value
 
@@ -37,7 +41,7 @@ class PackUse(Spec):
 class PolicyHead(Spec):
     """The keys that only a user's own file has."""
 
-    version: Literal[1] = 1
+    version: Annotated[Literal[1], BeforeValidator(_unquoted_version)] = 1
     packs: Annotated[
         tuple[Annotated[PackUse, BeforeValidator(_pack_shorthand)], ...], BeforeValidator(as_list)
     ] = ()

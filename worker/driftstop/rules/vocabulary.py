@@ -10,7 +10,7 @@ from driftstop.policy.specs import Operation, VocabularySpec
 from driftstop.rules.base import TableRule
 from driftstop.rules.parts.constraints import wanted_check, wanted_validation
 from driftstop.rules.parts.guards import not_null
-from driftstop.rules.parts.live_choices import directus_defaults, live_choices
+from driftstop.rules.parts.live_choices import directus_defaults, live_choices, live_defaults
 from driftstop.rules.parts.members import Members
 from driftstop.rules.parts.proof import Proof, best
 from driftstop.rules.parts.refusals import Breach, ErrorMatch, Lookup, Refusal
@@ -22,7 +22,7 @@ from driftstop.rules.parts.vocabulary_proof import both, prove_required, prove_v
 from driftstop.rules.parts.writes import Write
 from driftstop.sources.directus_metadata import allows_other, choices_of
 from driftstop.sources.postgres import Connection
-from driftstop.sources.sql import Sql, all_of, compose, ident, trusted
+from driftstop.sources.sql import Sql, all_of, array, compose, ident
 from driftstop.words import listed, quoted
 
 IN_VOCABULARY_TABLE = "found"
@@ -64,14 +64,14 @@ class Vocabulary(TableRule[VocabularySpec]):
             lack = "allows other values" if self.values else "has no choices"
             raise UncheckableError(f"In Directus, {self.place} {lack}. Give the rule `values`.")
         self.reads = [self.site.catalog.table("directus_fields")]
-        if self.spec.admit_defaults and not self.members.many:
+        if self.spec.admit_defaults:
             self.tolerated = directus_defaults(self.site.metadata, self.table, self.column)
 
-    def _allowed(self, *extra: str) -> Sql:
+    def _allowed(self) -> Sql:
         """An array of the legal values."""
         source = self.spec.from_
         if source is None:
-            return self.members.literal([*self.values, *extra])
+            return self.members.literal(self.values)
         where = all_of([not_null(source.column), matches(source.where)])
         query = "ARRAY(SELECT {}::text FROM {} WHERE {})"
         return self.members.cast(compose(query, ident(source.column), self.reads[0].sql, where))
@@ -199,7 +199,11 @@ class Vocabulary(TableRule[VocabularySpec]):
 
     @cached_property
     def breaches(self) -> list[Breach]:
-        return self._breaches(self._allowed(*self.tolerated), self._legal)
+        allowed = self._allowed()
+        if self.tolerated:
+            defaults = self.members.cast(self.members.within(array(self.tolerated)))
+            allowed = compose("{} || {}", allowed, defaults)
+        return self._breaches(allowed, self._legal)
 
     @cached_property
     def guarded(self) -> Mapping[Operation, Sql]:
@@ -260,15 +264,15 @@ class Vocabulary(TableRule[VocabularySpec]):
     def trigger_breaches(self) -> list[Breach]:
         if not self.follows_choices:
             return self.breaches
-        choices = live_choices(
-            self.site.catalog,
-            self.table,
-            self.column.name,
-            self.spec.path,
-            defaults=self.spec.admit_defaults and not self.members.many,
-            inferred=self.inferred,
-        )
-        allowed = compose("{}::{}[]", self.members.cast(choices), trusted(self.members.type))
+        catalog, spec = self.site.catalog, self.spec
+        choices = live_choices(catalog, self.table, spec.column, spec.path, self.inferred)
+        if spec.admit_defaults:
+            choices = compose(
+                "(SELECT list || {} FROM (SELECT {}) AS choices (list) WHERE list IS NOT NULL)",
+                self.members.within(live_defaults(catalog, self.table, self.column)),
+                choices,
+            )
+        allowed = self.members.cast(compose("{}::text[]", choices))
         return self._breaches(allowed, "among the choices of its field")
 
     def backstop(self, db: Connection, offences: Sequence[Finding]) -> list[Wanted]:

@@ -13,6 +13,7 @@ from driftstop.sources.tables import Column
 _CASTABLE = {
     "bigint": r"^ *[+-]?[0-9]{1,18} *$",
     "numeric": r"^ *[+-]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][+-]?[0-9]{1,3})? *$",
+    "inet": r"^([0-9]{1,3}([.][0-9]{1,3}){3}|[0-9a-fA-F]*:[0-9a-fA-F:]+)(/[0-9]{1,3})?$",
     "boolean": r"^(true|false|0|1)$",
     "uuid": r"^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$",
 }
@@ -51,7 +52,7 @@ class Members:
             return "text"
         if column.category == "N":
             return "bigint" if column.is_integer else "numeric"
-        is_typed = column.category in "BD" or column.base_type == "uuid"
+        is_typed = column.category in "BD" or column.base_type in _CASTABLE
         return column.base_type if is_typed else "text"
 
     @property
@@ -69,8 +70,8 @@ class Members:
         if self._castable is None:
             return texts
         return compose(
-            "(SELECT ARRAY(SELECT member::{} FROM unnest(list) AS member WHERE member ~ {})"
-            " FROM (SELECT {}) AS source (list) WHERE list IS NOT NULL)",
+            "(SELECT ARRAY(SELECT member::{0} FROM unnest(list) AS member WHERE member ~ {1})"
+            " FROM (SELECT {2}) AS source (list) WHERE list IS NOT NULL)::{0}[]",
             trusted(self.type),
             self._castable,
             texts,
@@ -95,6 +96,19 @@ class Members:
                 "lax $[*]" + "".join(f".{json.dumps(step)}[*]" for step in self.path),
             )
         return compose("SELECT element FROM {} WHERE element <> ''", source)
+
+    def within(self, cells: Sql) -> Sql:
+        """The values that a text array of whole cells holds, as a text array."""
+        if not self.many:
+            return cells
+        return compose(
+            "ARRAY(SELECT element FROM unnest({}) AS cell,"
+            " LATERAL (SELECT cell::{} AS {}) AS given, LATERAL ({}) AS elements)",
+            cells,
+            trusted(self.column.base_type),
+            ident(self.column.name),
+            self.elements("given"),
+        )
 
     def _as_json(self, cell: Sql) -> Sql:
         if self.column.is_json:

@@ -90,10 +90,12 @@ def _function(name: str, callers: list[tuple[Table, Trigger]]) -> Owned:
         for table, trigger in callers
         if is_ours(trigger.name) and not (table.is_partition and trigger.name in inherited)
     ]
+    # Only the triggers on the rule's own table have arguments.
+    home = [table for table, trigger in ours if trigger.arguments] or [table for table, _ in ours]
     is_free = all(is_ours(trigger.name) for _, trigger in callers)
     step = Step(
         rule="",
-        table=ours[0][0].label if ours else None,
+        table=home[0].label if home else None,
         summary=f"Drop our trigger function {name} and its triggers",
         statements=(
             *(drop_trigger(table, trigger.name) for table, trigger in ours),

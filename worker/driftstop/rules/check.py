@@ -141,7 +141,7 @@ class Check(TableRule[CheckSpec]):
         is_clean = not offences and not self.excuses
         if theirs.state.covers_new_writes:
             return [wanted_validation(self.name, self.table, theirs.by if is_clean else ())]
-        if is_clean and self._fits_a_check:
+        if is_clean and self._fits_a_check and not self.spec.as_trigger:
             must = trusted(self.spec.must)
             return [wanted_check(db, self.name, self.table, must, f"requires {self.shown}")]
         return [self.triggers.wanted(f"requires {self.shown} of new and changed rows")]

@@ -14,6 +14,7 @@ from driftstop.policy.exceptions import PolicyException
 from driftstop.policy.model import Policy
 from driftstop.policy.specs import Mode, RuleSpec
 from driftstop.rules.base import Rule, Site, TableRule
+from driftstop.rules.file_rules import kept_in_files
 from driftstop.rules.inferred import infer_rules
 from driftstop.rules.kinds import KINDS
 from driftstop.rules.planned_tables import add_planned_tables
@@ -96,11 +97,26 @@ def bind(db: Connection, policy: Policy, selected: Selection | None = None) -> R
     for name, spec in specs.items():
         if name not in wanted:
             continue
+        if omission := kept_in_files(name, spec, policy, catalog):
+            ruleset.skipped.append(omission)
+            continue
+        if why := _lacking_column(spec, catalog):
+            ruleset.skipped.append(Omission(name, why, spec.table))
+            continue
         try:
             ruleset.rules[name] = _bound(db, name, spec, ruleset.site, name not in policy.rules)
         except UncheckableError as error:
             ruleset.unbound.append(Omission(name, str(error), spec.table))
     return ruleset
+
+
+def _lacking_column(spec: RuleSpec, catalog: Catalog) -> str | None:
+    if spec.only_with is None:
+        return None
+    table = catalog.find(spec.only_with.table)
+    if table and (table.locked or spec.only_with.column in table.columns):
+        return None
+    return f"It applies only where {spec.only_with.table} has the column {spec.only_with.column}."
 
 
 def _bound(db: Connection, name: str, spec: RuleSpec, site: Site, inferred: bool) -> Rule[Any]:

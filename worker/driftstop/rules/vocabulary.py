@@ -67,7 +67,7 @@ class Vocabulary(TableRule[VocabularySpec]):
         if self.spec.admit_defaults:
             self.tolerated = directus_defaults(self.site.metadata, self.table, self.column)
 
-    def _allowed(self) -> Sql:
+    def allowed(self) -> Sql:
         """An array of the legal values."""
         source = self.spec.from_
         if source is None:
@@ -118,8 +118,8 @@ class Vocabulary(TableRule[VocabularySpec]):
             strays = compose("ARRAY[to_jsonb({})]", cell)
             if self.members.many:
                 query = "ARRAY(SELECT DISTINCT to_jsonb(element) FROM ({}) AS strays)"
-                strays = compose(query, self._strays_in(self._allowed(), row))
-            condition = self._is_stray(self._allowed(), row)
+                strays = compose(query, self._strays_in(self.allowed(), row))
+            condition = self._is_stray(self.allowed(), row)
             probes.append(
                 Probe(condition=condition, values=strays, excuse=excuse, describe=self._strays)
             )
@@ -199,7 +199,7 @@ class Vocabulary(TableRule[VocabularySpec]):
 
     @cached_property
     def breaches(self) -> list[Breach]:
-        allowed = self._allowed()
+        allowed = self.allowed()
         if self.tolerated:
             defaults = self.members.cast(self.members.within(array(self.tolerated)))
             allowed = compose("{} || {}", allowed, defaults)
@@ -278,7 +278,7 @@ class Vocabulary(TableRule[VocabularySpec]):
     def backstop(self, db: Connection, offences: Sequence[Finding]) -> list[Wanted]:
         values, required = self._constraint_proofs(db, with_ours=False)
         is_listed = self.spec.values and not self.members.many
-        legal = self._is_legal(self._allowed()) if is_listed else None
+        legal = self._is_legal(self.allowed()) if is_listed else None
         parts = [(values, self.code, legal, f"keeps {self.place} in its vocabulary")]
         if required:
             purpose = f"keeps null out of {self.place}"

@@ -36,14 +36,14 @@ BEGIN{prelude}
       TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
       MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
   END IF;
-  RETURN OLD;
+  RETURN coalesce(NEW, OLD);
 END
 """
 
 # Inferred rules follow Directus, where deleting a field must not stop writes to its collection.
 _COLUMN_GONE = """
   IF (SELECT count(*) FROM pg_attribute WHERE attrelid = TG_RELID AND attname IN ({})) < {} THEN
-    RETURN OLD;
+    RETURN coalesce(NEW, OLD);
   END IF;"""
 
 

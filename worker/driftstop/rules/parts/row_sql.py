@@ -35,12 +35,14 @@ def columns_read(sql: str, table: Table) -> tuple[str, ...]:
 
 def tables_read(sql: str, catalog: Catalog) -> list[Table]:
     """The tables that subqueries name, with views resolved to what lies beneath them."""
+    if not has_subquery(sql):
+        return []
     found: list[Table] = []
     for qualifier, before, token, after in _in_context(sql):
         if before.is_("."):
             table = catalog.find(f"{qualifier.text}.{token.text}")
         elif before.is_("from", "join", "only", "table", ",", "(") and not after.is_(".", "("):
-            table = catalog.find(token.text) if has_subquery(sql) else None
+            table = catalog.find(token.text)
         else:
             continue
         found += catalog.beneath(table) if table else []

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from driftstop.findings import State
 from driftstop.rules.parts.excuses import Excuse, in_force
@@ -173,6 +174,7 @@ class TriggerSet:
         )
 
 
+@lru_cache(maxsize=1024)  # each rule compares its function with every other on its tables
 def _meaning(function: Function) -> object:
     settings = [[token.text for token in tokenize(setting)] for setting in function.settings]
     return tokenize(function.body), function.security_definer, function.volatile, settings

@@ -209,6 +209,7 @@ class CascadeSpec(WritingSpec):
 
 class QuerySpec(RuleSpec):
     sql: SqlText
+    with_: dict[Name, SqlText] = Field({}, alias="with")  # named subqueries that `sql` may read
     mode: Mode = Mode.AUDIT
 
     @model_validator(mode="after")

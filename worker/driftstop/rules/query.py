@@ -1,5 +1,8 @@
 """`query`: SQL that returns offenders. It is audited, and neither gated nor enforced."""
 
+from collections import Counter
+from dataclasses import replace
+
 from driftstop.errors import UncheckableError
 from driftstop.findings import SAMPLE_SIZE, Finding
 from driftstop.policy.specs import QuerySpec
@@ -7,8 +10,10 @@ from driftstop.rules.base import Rule
 from driftstop.rules.parts.excuses import as_excuses, as_literal, covering_id
 from driftstop.rules.parts.row_sql import tables_read
 from driftstop.rules.parts.scan import NO_EXCUSE, Tally
+from driftstop.rules.parts.stand_ins import stand_ins
 from driftstop.sources.postgres import Connection
 from driftstop.sources.sql import Sql, compose, ident, join, trusted
+from driftstop.sources.tables import Table
 from driftstop.words import counted
 
 MOST_FINDINGS = 10_000
@@ -30,9 +35,10 @@ class Query(Rule[QuerySpec]):
     def own_findings(self, db: Connection) -> list[Finding]:
         if self.spec.table:
             self.site.catalog.table(self.spec.table)
-        if any(table.is_unfinished for table in tables_read(self.spec.sql, self.site.catalog)):
+        source = self._source()
+        if source is None:
             return []  # a table that is not there yet holds no offender
-        offenders = self._offenders(db)
+        offenders = self._offenders(db, source)
         query = compose(_GROUPS, offenders=offenders, sample=SAMPLE_SIZE, most=MOST_FINDINGS)
         groups = db.execute(query).fetchall()
         if len(groups) > MOST_FINDINGS:
@@ -48,10 +54,31 @@ class Query(Rule[QuerySpec]):
             )
             tally = Tally(count, tuple(sample), (), 0, exception, rows_query)
             findings.append(self._describe(tally, *part))
-        return findings
+        ids = Counter(finding.id for finding in findings)
+        return [
+            replace(finding, subject=f"{finding.subject}: {finding.message}")
+            if ids[finding.id] > 1
+            else finding
+            for finding in findings
+        ]
 
-    def _offenders(self, db: Connection) -> Sql:
-        source = compose("({}) AS offender", trusted(self.spec.sql))
+    def _source(self) -> Sql | None:
+        catalog, named = self.site.catalog, self.spec.with_
+        read: list[Table] = []
+        if any(table.is_unfinished for table in catalog.tables):
+            read = [
+                t for sql in (self.spec.sql, *named.values()) for t in tables_read(sql, catalog)
+            ]
+        opening = stand_ins(dict.fromkeys(read))
+        if opening is None:
+            return None
+        query = trusted(self.spec.sql)
+        if named:
+            subqueries = (compose("{} AS ({})", ident(n), trusted(q)) for n, q in named.items())
+            query = compose("WITH {} SELECT * FROM ({}) AS offender", join(", ", subqueries), query)
+        return compose("({}SELECT * FROM ({}) AS offender) AS offender", opening, query)
+
+    def _offenders(self, db: Connection, source: Sql) -> Sql:
         described = db.execute(compose("SELECT * FROM {} LIMIT 0", source)).description
         columns = [column.name for column in described or ()]
         if not columns:
@@ -62,8 +89,10 @@ class Query(Rule[QuerySpec]):
         )
         excuse: Sql = NO_EXCUSE
         if self.exceptions:
-            excuses = as_literal(as_excuses(self.exceptions, key))
-            excuse = covering_id(excuses, trusted("to_jsonb(offender.*)"))
+            # Where offenders name their table, a scope may name that in place of each key.
+            scoped = [key, "table"] if "table" in columns else [key]
+            excuses = [each for name in scoped for each in as_excuses(self.exceptions, name)]
+            excuse = covering_id(as_literal(excuses), trusted("to_jsonb(offender.*)"))
         query = "SELECT {} AS key, ARRAY[{}] AS part, {} AS excuse FROM {}"
         return compose(query, ident(key), join(", ", part), excuse, source)
 

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator
 
 from driftstop.policy.brought_tables import TableSpec
 from driftstop.policy.exceptions import PolicyException
+from driftstop.policy.file_names import FilesSpec
 from driftstop.policy.specs import Mode, Name, RuleSpec, Spec, Texts, as_list
 
 
@@ -53,6 +54,7 @@ class Sections(Spec):
     """The keys, besides `rules`, that packs and the user's file both may set."""
 
     tables: dict[Name, TableSpec] = {}
+    files: FilesSpec | None = None
 
 
 @dataclass(frozen=True)

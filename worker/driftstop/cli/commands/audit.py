@@ -5,12 +5,14 @@ from typing import Annotated
 
 import typer
 
+from driftstop.audit.files import audit_files
 from driftstop.audit.run import audit
 from driftstop.audit.selection import Only
 from driftstop.audit.snapshot_audit import audit_snapshot
 from driftstop.cli.audit_output import Output, ReportFormat
 from driftstop.cli.options import DatabaseOption, EnvFileOption, PolicyOption, database
 from driftstop.cli.progress import showing_progress
+from driftstop.errors import UsageError
 from driftstop.findings import Severity
 from driftstop.policy.loader import load_policy
 from driftstop.settings import Settings
@@ -47,16 +49,39 @@ def command(
         Path | None,
         typer.Option(metavar="FILE", help="Audit a Directus snapshot, with no database."),
     ] = None,
+    files: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Audit the names of the files there, with no database."),
+    ] = None,
+    migration: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE...", help="Try SQL migrations on a scratch copy of the schema."),
+    ] = None,
+    further: Annotated[list[Path] | None, typer.Argument(metavar="", hidden=True)] = None,
 ) -> None:
     """Report the rows that break a rule, and whether Postgres enforces it. Changes nothing."""
+    if further and not migration:
+        raise UsageError(f"{further[0]}: follows no flag. Only --migration takes several files.")
+    if sum(map(bool, (files, migration, snapshot or against))) > 1:
+        raise UsageError("--files and --migration go neither together nor with a snapshot.")
+    migrations = [*(migration or ()), *(further or ())]
     settings = Settings.load(env_file, policy=policy, database_url=database_url)
     rules = load_policy(settings.policy_path)
     chosen = Only(only or ())
     baseline = read_schema_file(against) if against else None
     inputs = [path for path in (rules.path, snapshot, against, *rules.files, env_file) if path]
+    inputs += migrations
     output = Output(report_format, output_file, fail_on, fold=not unfold, inputs=inputs)
     if snapshot:
         result = audit_snapshot(read_schema_file(snapshot), rules, chosen, baseline)
+        output.write(result)
+    elif files:
+        result = audit_files(files, rules, chosen)
+        output.write(result)
+    elif migrations:
+        from driftstop.cli.migration_audit import audit_migrations  # the sandbox is Unix-only
+
+        result = audit_migrations(migrations, settings, rules, chosen)
         output.write(result)
     else:
         with database(settings) as db, read_only_snapshot(db, settings.statement_timeout):

@@ -1,0 +1,88 @@
+"""Runs one migration on a scratch database, statement by statement, as psql would."""
+
+import re
+from contextlib import AbstractContextManager, nullcontext
+from typing import Protocol
+
+import psycopg
+from psycopg.pq import TransactionStatus
+
+from driftstop.sources.migration_files import Migration
+from driftstop.sources.postgres import Connection, cause_of
+from driftstop.sources.sql import trusted
+from driftstop.sources.sql_scripts import Statement
+
+# They reach beyond one database, or only say who may do what. None shapes a table.
+_PASSED_OVER = re.compile(
+    r"(?:(?:create|alter|drop|comment on) "
+    r"(?:role|user|group|database|tablespace|subscription|publication|policy)"
+    r"|alter system|alter default privileges|grant|revoke|reassign owned|drop owned"
+    r"|(?:re)?set (?:session |local )?(?:role|(?:session )?authorization)|copy)\b"
+    r"|\\(?:set|echo|timing|pset|restrict|unrestrict)$"
+)
+_ROW_WRITES = ("insert", "update", "delete", "merge", "with")
+
+
+class Scratch(Protocol):
+    def connect(self) -> Connection: ...
+
+    def privileged(self) -> AbstractContextManager[None]:
+        """While it lasts, the scratch role may install extensions, where that can be granted."""
+
+
+class MigrationError(Exception):
+    def __init__(self, line: int, cause: str) -> None:
+        super().__init__(cause)
+        self.line = line
+
+
+def rehearse(migration: Migration, scratch: Scratch) -> list[int]:
+    """Returns the lines of the statements that were passed over."""
+    passed_over = []
+    with scratch.connect() as db:
+        begun_at = 1
+        for statement in migration.statements:
+            if db.info.transaction_status is TransactionStatus.IDLE:
+                begun_at = statement.line
+            if _is_beside_the_point(statement) or not _ran(statement, db, scratch):
+                passed_over.append(statement.line)
+        if db.info.transaction_status is not TransactionStatus.IDLE:
+            db.rollback()
+            raise MigrationError(begun_at, "The transaction that begins here is never committed.")
+    return passed_over
+
+
+def _is_beside_the_point(statement: Statement) -> bool:
+    if _PASSED_OVER.match(statement.head):
+        return True
+    if not statement.head.startswith("alter"):
+        return False
+    depth = 0
+    for token in statement.tokens:
+        depth += token.is_("(") - token.is_(")")
+        if token.is_(",") and not depth:
+            return False
+    *before, owner, to, _ = ["", "", "", *(token.text for token in statement.tokens)]
+    return (owner, to) == ("owner", "to") and not {"rename", "column"} & {*before[-1:]}
+
+
+def _ran(statement: Statement, db: Connection, scratch: Scratch) -> bool:
+    if statement.head.startswith("\\"):
+        raise MigrationError(statement.line, f"{statement.head} is a command of psql's, not SQL.")
+    writes_rows = statement.head.startswith(_ROW_WRITES)
+    installs = statement.head.startswith("create extension")
+    try:
+        with (
+            db.transaction() if writes_rows else nullcontext(),
+            scratch.privileged() if installs else nullcontext(),
+        ):
+            db.execute(trusted(statement.text))
+    except psycopg.Error as error:
+        # The copy has no rows for a write to refer to, and many tools bring the transaction.
+        if writes_rows and isinstance(error, psycopg.IntegrityError):
+            return False
+        if isinstance(error, psycopg.errors.NoActiveSqlTransaction):
+            return False
+        line = statement.line_at(int(error.diag.statement_position or 1) - 1)
+        raise MigrationError(line, f"Postgres answered: {cause_of(error)}") from error
+    return True

@@ -27,9 +27,6 @@ from driftstop.report import (
 from driftstop.report.outline import summary
 from driftstop.settings import DEFAULT_POLICY
 from driftstop.sources.postgres import Connection
-from driftstop.sources.sql import Sql, compose
-
-ROWS_PER_FETCH = 5000
 
 
 class ReportFormat(StrEnum):
@@ -59,7 +56,9 @@ class Output:
         """The CSV goes on reading rows through `db`, in the audit's own snapshot."""
         with self._stream() as out:
             if self.format is ReportFormat.CSV:
-                csv_report.write(result, out, partial(_offending_rows, db) if db else None)
+                csv_report.write(
+                    result, out, partial(csv_report.offending_rows, db) if db else None
+                )
             else:
                 out.write(self._rendered(result, out))
         if self.file:
@@ -95,11 +94,3 @@ class Output:
                 default = self.inputs[0] if self.inputs else DEFAULT_POLICY
                 return sarif_report.render(result, default_path=str(default))
         return text_report.render(result, fold=self.fold, colour=None if out.isatty() else False)
-
-
-def _offending_rows(db: Connection, query: Sql) -> Iterator[tuple[object, ...]]:
-    """Through a cursor on the server, so that memory does not grow with the rows."""
-    db.execute(compose("DECLARE offending_rows NO SCROLL CURSOR FOR {}", query))
-    while rows := db.execute(compose("FETCH {} FROM offending_rows", ROWS_PER_FETCH)).fetchall():
-        yield from rows
-    db.execute("CLOSE offending_rows")

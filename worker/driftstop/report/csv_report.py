@@ -2,14 +2,16 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import TextIO
 
 from driftstop.findings import AuditResult
 from driftstop.report.outline import worst_first
-from driftstop.sources.sql import Sql
+from driftstop.sources.postgres import Connection
+from driftstop.sources.sql import Sql, compose
 
 HEADER = ("finding", "rule", "code", "severity", "table", "columns", "key", "value", "message")
+ROWS_PER_FETCH = 5000
 
 RowReader = Callable[[Sql], Iterable[tuple[object, ...]]]
 
@@ -35,6 +37,14 @@ def write(result: AuditResult, out: TextIO, read_rows: RowReader | None = None) 
             message = _harmless(finding.message)
             keys = finding.sample or (finding.path,)
             writer.writerows((*start, _harmless(key), "", message) for key in keys)
+
+
+def offending_rows(db: Connection, query: Sql) -> Iterator[tuple[object, ...]]:
+    """Through a cursor on the server, so that memory does not grow with the rows."""
+    db.execute(compose("DECLARE offending_rows NO SCROLL CURSOR FOR {}", query))
+    while rows := db.execute(compose("FETCH {} FROM offending_rows", ROWS_PER_FETCH)).fetchall():
+        yield from rows
+    db.execute("CLOSE offending_rows")
 
 
 def _harmless(value: object) -> str:

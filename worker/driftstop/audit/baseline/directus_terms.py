@@ -149,6 +149,8 @@ def _reconcile_delete_action(before: Entry, after: Entry, foreign_key: Meta) -> 
 
 
 def _typed(default: str, column: Column) -> object:
+    # Directus doubles quotes in a snapshot, and applying one stores them doubled.
+    default = re.sub("'+", "'", default)
     try:
         if column.category == "B":
             return default in ("true", "1")

@@ -1,10 +1,13 @@
 """The gate's verdicts and its view, against Postgres alone."""
 
+import json
+
 import pytest
 
 from driftstop.errors import UnavailableError
 from driftstop.gate import keeper as keeper_module
 from driftstop.gate.keeper import ViewKeeper
+from driftstop.sources.postgres import one_value
 from driftstop.store.schema import migrate
 from tests.support.engine import Engine, policy_of
 
@@ -107,3 +110,23 @@ def test_a_store_newer_than_the_code_is_refused(engine):
     engine.db.execute("INSERT INTO driftstop.migrations VALUES (9999)")
     with pytest.raises(UnavailableError, match="A newer release wrote it"):
         migrate(engine.db)
+
+
+def test_warn_mode_lets_every_kind_through_and_says_what_it_would_refuse(db, database_url):
+    db.execute("CREATE TABLE t (id int PRIMARY KEY, n int); INSERT INTO t VALUES (1, 1), (2, 2)")
+    policy = """rules:
+      v: {kind: vocabulary, table: t, column: n, values: [2], mode: warn}
+      u: {kind: unique, table: t, columns: [n], mode: warn}
+      f: {kind: frozen, table: t, mode: warn}
+      r: {kind: related, table: t, must: n > (SELECT min(o.n) FROM t o), mode: warn}"""
+    sent = {"values": {"n": 1}, "keys": [2]}
+    with Engine(database_url, policy) as engine:
+        view = engine.view()
+        lookups = {
+            lookup["id"]: one_value(engine.db, lookup["sql"], [json.dumps(sent)])
+            for lookup in view.manifest["tables"]["t"]["lookups"]
+            if lookup["action"] == "update"
+        }
+        verdict = engine.verdict(view, "t", "update", {"n": 1}, [{"n": "2"}], lookups=lookups)
+    assert (verdict.refusal, verdict.covers_transaction) == (None, False)
+    assert sorted(warning.rule for warning in verdict.warnings) == ["f", "r", "u", "v"]

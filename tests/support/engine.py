@@ -60,10 +60,12 @@ class Engine:
         with read_only_snapshot(self.db, 60):
             return build_view(self.db, self.policy)
 
-    def judge(self, view, table, action, values=None, rows=(), **more):
+    def judge(self, *write, **more):
         """The gate's refusal, or None."""
+        return self.verdict(*write, **more).refusal
+
+    def verdict(self, view, table, action, values=None, rows=(), **more):
         request = CheckRequest(
             protocol=1, collection=table, action=action, values=values or {}, rows=rows, **more
         )
-        verdict = view.tables[table].judge(request, lambda *query: one_value(self.db, *query))
-        return verdict.refusal
+        return view.tables[table].judge(request, lambda *query: one_value(self.db, *query))

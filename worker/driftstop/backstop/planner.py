@@ -53,6 +53,7 @@ def make_plan(
         if rule.name in examined.failures:
             continue
         try:
+            _refuse_views(rule)
             with attempt(db):
                 wanted = rule.backstop(db, examined.offences[rule.name])
         except BlockedError as blocked:
@@ -80,6 +81,14 @@ def removal_plan(db: Connection, policy: Policy) -> Plan:
         else:
             plan.steps += _removals(names.get(owned.tag, NO_RULE), [owned])
     return plan
+
+
+def _refuse_views(rule: TableRule[Any]) -> None:
+    if not rule.table.is_table:
+        raise BlockedError(
+            f"{rule.table.label} is not a table, so it can have no backstop.",
+            "Put the rule on the table beneath it, or set `mode: audit`.",
+        )
 
 
 def _of(rule: TableRule[Any], owned: Iterable[Owned]) -> list[Owned]:

@@ -31,9 +31,14 @@ class Conditions:
             conditions = [all_of([condition, unexcused]) for condition in conditions]
         cases = (compose("WHEN {} THEN {}", test, n) for n, test in enumerate(conditions))
         query = compose(
-            "SELECT min(CASE {} END) FROM jsonb_array_elements($2::jsonb) AS driftstop_row, {}, {}",
+            "SELECT min(CASE {} END) FROM jsonb_array_elements($2::jsonb) AS driftstop_row, {}, {}"
+            " WHERE $1::jsonb IS NOT NULL",  # gives $1 its type where no column is read
             join(" ", cases),
-            typed_row(rule.table, self._columns, ident("driftstop_row"), "old"),
+            # The hook sends only some columns, so as whole rows the two are taken to differ.
+            compose(
+                "LATERAL (SELECT sent.*, true AS driftstop_old FROM {}) AS old",
+                typed_row(rule.table, self._columns, ident("driftstop_row"), "sent"),
+            ),
             _new_row(rule.table, self._columns),
         )
         self._query = text_of(query)

@@ -6,12 +6,14 @@ from typing import Any
 
 import psycopg
 
+from driftstop.errors import UnavailableError
 from driftstop.findings import Hold
 from driftstop.gate.conditions import Conditions, Evaluate, columns_needed
 from driftstop.gate.merged_row import RowMerger
 from driftstop.gate.protocol import CheckRequest
 from driftstop.policy.specs import Mode, Operation
 from driftstop.rules.base import TableRule
+from driftstop.rules.holds import RULE_UNCHECKED
 from driftstop.rules.parts.proof import Proof
 from driftstop.rules.parts.refusals import Lookup, Refusal
 from driftstop.rules.parts.writes import Write
@@ -37,14 +39,16 @@ class GatedRule:
         self.proof = proof
         self.denies = rule.spec.mode is Mode.DENY
         self.hold = hold or hold_if_unproved
-        self.lookups: list[Lookup] = rule.lookups(proof) if self.denies else []
+        self.lookups: list[Lookup] = rule.lookups(proof)
         waiting: Mapping[Operation, Sql] = {}
         if self.hold:
             waiting = rule.guarded if hold else rule.beyond_the_gate()
         self._waiting = {op: Conditions(rule, [test], False) for op, test in waiting.items()}
         self._breaches: dict[Operation, tuple[list[Refusal], Conditions]] = {}
-        for operation in {op for b in rule.breaches if rule.judged_by_worker for op in b.when}:
-            breaches = [breach for breach in rule.breaches if operation in breach.when]
+        # A warning may rest on committed rows, though a verdict may not.
+        judged = rule.breaches if rule.judged_by_worker or not self.denies else []
+        for operation in {operation for breach in judged for operation in breach.when}:
+            breaches = [breach for breach in judged if operation in breach.when]
             conditions = Conditions(rule, [breach.when[operation] for breach in breaches], True)
             self._breaches[operation] = ([breach.refusal for breach in breaches], conditions)
 
@@ -63,6 +67,10 @@ class GatedRule:
             number = conditions.first_true(evaluate, write)
         except psycopg.DataError as error:
             return rule.refusal_of_invalid_value(cause_of(error))
+        except UnavailableError as error:
+            if self.denies:
+                raise
+            return Refusal(RULE_UNCHECKED, rule.name, rule.table.label, str(error))
         return None if number is None else refusals[number]
 
     def held(self, write: Write, evaluate: Evaluate) -> Refusal | None:
@@ -109,7 +117,9 @@ class TableGate:
             if denies:
                 return Verdict(refusal)
             warnings.append(refusal)
-        return Verdict(None, tuple(warnings), self._covers_transaction and not request.draft)
+        return Verdict(
+            None, tuple(dict.fromkeys(warnings)), self._covers_transaction and not request.draft
+        )
 
     def _objections(
         self, request: CheckRequest, evaluate: Evaluate
@@ -125,6 +135,6 @@ class TableGate:
                     yield refusal, True
             for gated in self.rules:
                 if refusal := gated.looked_up(write):
-                    yield refusal, True
+                    yield refusal, gated.denies
         if not request.draft:
             yield from ((refusal_of(hold), True) for hold in self.unchecked)

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from driftstop.errors import UncheckableError
 from driftstop.findings import Finding, State
-from driftstop.policy.specs import Operation, UniqueSpec
+from driftstop.policy.specs import Mode, Operation, UniqueSpec
 from driftstop.rules.base import TableRule
 from driftstop.rules.parts.constraints import wanted_index
 from driftstop.rules.parts.index_proof import IndexProver
@@ -143,11 +143,12 @@ class Unique(TableRule[UniqueSpec]):
         found = []
         given = trusted("($1::jsonb -> 'values')")
         safe = all(self.table.column(name).is_text for name in self.columns)
-        if self.spec.codes.taken or proof.gate_closes_hole:
+        must_look = proof.gate_closes_hole or self.spec.mode is Mode.WARN
+        if self.spec.codes.taken or must_look:
             new = typed_row(self.table, self.columns, given, "new")
             query = self._rival(new, self._taken_code(), self.key.may_count("new"))
             found.append(Lookup("insert", query, safe))
-        if proof.gate_closes_hole and self.table.single_key:
+        if must_look and self.table.single_key:
             key = self.table.single_key
             merged = compose("(to_jsonb(old.*) || {})", given)
             rows = compose(

@@ -43,6 +43,7 @@ class Vocabulary(TableRule[VocabularySpec]):
             self.column, metadata.field_meta(self.table.label, spec.column), spec.path
         )
         self.field = metadata.field_meta(self.table.label, spec.column, spec.path)
+        self._proofs: dict[bool, tuple[Proof, Proof | None]] = {}
         self.follows_choices = not (spec.values or spec.from_)
         self.values: tuple[str, ...] = spec.values or ()  # none where a table holds them
         self.tolerated: list[str] = []  # admitted on write, though the audit reports them
@@ -102,11 +103,13 @@ class Vocabulary(TableRule[VocabularySpec]):
     def _constraint_proofs(
         self, db: Connection, with_ours: bool = True
     ) -> tuple[Proof, Proof | None]:
+        if with_ours in self._proofs:
+            return self._proofs[with_ours]
         values, self.watches = prove_values(
             db, self.site.catalog, self.table, self.members, self.spec, self.values, with_ours
         )
         required = self.spec.required and prove_required(db, self.table, self.column, with_ours)
-        return values, required or None
+        return self._proofs.setdefault(with_ours, (values, required or None))
 
     def probes(self, db: Connection, proof: Proof) -> list[Probe]:
         values, required = self._constraint_proofs(db)

@@ -11,10 +11,11 @@ from typing import Any
 from driftstop.policy.exceptions import KEY, PolicyException, today
 from driftstop.sources.sql import Sql, compose
 
-_COVERING = """(SELECT min(excuse ->> 'id') FROM jsonb_array_elements({excuses}) AS excuse
-       WHERE coalesce((now() AT TIME ZONE 'UTC')::date <= (excuse ->> 'until')::date, true)
-         AND NOT EXISTS (SELECT FROM jsonb_each(excuse -> 'scope') AS scope
-                         WHERE (scope.value ? ({row} ->> scope.key)) IS NOT TRUE))"""
+_COVERING = """(SELECT min(driftstop_excuse ->> 'id')
+       FROM jsonb_array_elements({excuses}) AS driftstop_excuse
+       WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+         AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+           WHERE (driftstop_scope.value ? ({row} ->> driftstop_scope.key)) IS NOT TRUE))"""
 
 Excuse = dict[str, Any]
 

@@ -67,8 +67,10 @@ class Expressions:
         source = empty_row(self.table, self.columns(text), self.table.name)
         query = "EXPLAIN (VERBOSE, COSTS OFF, FORMAT JSON) SELECT ({}) FROM {}"
         plan = one_value(self._db, compose(query, trusted(text), source))
+        printed = str(plan[0]["Plan"]["Output"][0])
         # Postgres remembers which of the two spellings of btrim was used.
-        return str(plan[0]["Plan"]["Output"][0]).replace("TRIM(BOTH FROM ", "btrim(")
+        respelt = printed.replace("TRIM(BOTH FROM ", "btrim(")
+        return printed if respelt == printed else self.normal(respelt)
 
     def conjuncts(self, expression: str | Sql) -> list[str]:
         return split_at_and(self.normal(expression))

@@ -77,11 +77,14 @@ class Implication:
     def has_counterexample(self) -> bool:
         return any(map(_is_hole, self._cases(self._condition, self._parts) or ()))
 
-    def proof(self, subject: str, *, nulls_matter: bool = True) -> Proof:
-        """`subject` words what the rule asks, after "enforces"."""
+    def proof(self, subject: str, *, lists_values: bool = False) -> Proof:
+        """`subject` words what the rule asks, after "enforces".
+
+        Where the rule lists values, any guard that refuses one makes it `stronger`; null aside.
+        """
         validated = [part for part in self._parts if part.validated]
         if (needed := self._implied_by(validated)) is not None:
-            return self._enforced(needed, subject, nulls_matter)
+            return self._enforced(needed, subject, lists_values)
         if (needed := self._implied_by(self._parts)) is not None:
             why = f"{_labels(needed)} enforces {subject} for new writes, but is NOT VALID."
             return Proof(State.RATCHET, why, _names(needed))
@@ -103,18 +106,19 @@ class Implication:
             needed += _refusing(decidable, cases)
         return needed
 
-    def _enforced(self, needed: list[Guard], subject: str, nulls_matter: bool) -> Proof:
-        own = [p for p in needed if set(self._expressions.columns(p.expression)) <= self._columns]
+    def _enforced(self, needed: list[Guard], subject: str, lists_values: bool) -> Proof:
+        rivals = self._parts if lists_values else needed
+        own = [p for p in rivals if set(self._expressions.columns(p.expression)) <= self._columns]
         excess = [
             case
             for case in self._cases(self._condition, own) or ()
             if case.results[0] is not False
             and False in case.results[1:]
-            and (nulls_matter or None not in case.values.values())
+            and not (lists_values and None in case.values.values())
         ]
         who = _labels(needed) or "The column's type"
         if excess:
-            why = f"{who} enforces {subject}, but also refuses {_examples(excess)}."
+            why = f"{who} enforces {subject}, but Postgres also refuses {_examples(excess)}."
             return Proof(State.STRONGER, why, _names(needed))
         return Proof(State.PRESENT, f"{who} enforces {subject}.", _names(needed))
 

@@ -13,9 +13,9 @@ from driftstop.sources.tables import Column, Table
 
 _OPTION_SETS = """
         FROM {fields} AS field,
-          jsonb_path_query(jsonb_build_object('interface', field.interface,
-            'options', field.options::jsonb, 'conditions', field.conditions::jsonb),
-            {path}) AS meta,
+          jsonb_path_query(replace(json_build_object('interface', field.interface,
+            'options', field.options::json, 'conditions', field.conditions::json)::text,
+            {nul}, {mark})::jsonb, {path}) AS meta,
           jsonb_path_query(jsonb_build_array(meta) || coalesce(meta -> 'conditions', '[]'),
             'lax $[*].options') AS options (entry)
           LEFT JOIN LATERAL jsonb_array_elements(
@@ -55,6 +55,8 @@ def live_choices(
         _OPTION_SETS,
         fields=catalog.table("directus_fields").sql,
         path=f"lax ${steps}",
+        nul="\\u0000",  # json can hold it, and jsonb cannot
+        mark="\\ufffd",
         collection=table.label,
         field=column,
     )

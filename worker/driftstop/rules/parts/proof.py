@@ -22,7 +22,8 @@ class Proof:
     @property
     def strength(self) -> tuple[int, bool]:
         rank = len(_STRENGTH) if self.state.covers_all_rows else _STRENGTH.index(self.state)
-        return rank, self.scan_decides or self.gate_closes_hole or self.state is State.PRESENT
+        # Beside an exact index, a wider one still refuses rows that the rule allows.
+        return rank, self.scan_decides or self.gate_closes_hole or self.state is State.STRONGER
 
 
 def best(proofs: Iterable[Proof]) -> Proof:

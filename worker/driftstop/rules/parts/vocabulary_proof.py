@@ -59,7 +59,7 @@ def prove_values(
         )
         return Proof(State.UNPROVEN, why) if keys else absent, []
     legal = compose("{} = ANY ({})", members.value(), members.literal(values))
-    proof = Implication(db, table, legal, guards).proof(subject, nulls_matter=False)
+    proof = Implication(db, table, legal, guards).proof(subject, lists_values=True)
     proof = absent if proof.state is State.ABSENT else proof
     return _with_enum(proof, column, values), watched
 

@@ -28,6 +28,8 @@ class Mode(StrEnum):
 
 
 def _as_text(value: object) -> str:
+    if value is None:
+        raise ValueError("must not be empty")
     text = scalar_text(value)
     if text is None:
         raise ValueError("must be one word, number or boolean, with no NUL in it")

@@ -6,22 +6,23 @@ from driftstop.errors import UncheckableError
 from driftstop.policy.brought_tables import ColumnSpec, TableSpec
 from driftstop.sources.catalog import Catalog
 from driftstop.sources.postgres import OWN_SCHEMA, Connection
+from driftstop.sources.sql import compose, trusted
 from driftstop.sources.tables import Column, Constraint, ConstraintKind, Table
 from driftstop.words import listed
 
-_TYPE = "SELECT format_type(oid, -1), typcategory::text FROM pg_type WHERE oid = $1::text::regtype"
+_TYPE = """
+SELECT format_type(oid, -1), format_type(oid, $2), typcategory::text FROM pg_type WHERE oid = $1"""
 
 
 def add_planned_tables(db: Connection, catalog: Catalog, specs: Mapping[str, TableSpec]) -> None:
-    types: dict[str, tuple[str, str]] = {}
+    types: dict[str, tuple[str, str, str]] = {}
 
     def column(name: str, spec: ColumnSpec, is_key: bool) -> Column:
         kind = _type_of(spec, catalog, specs)
         if kind not in types:
-            (types[kind],) = db.execute(_TYPE, [kind]).fetchall()
-        base, category = types[kind]
+            types[kind] = _as_the_catalog_spells(db, kind)
         required = spec.required or is_key
-        return Column(name, kind, base, kind, category, required, spec.default, spec.identity)
+        return Column(name, kind, *types[kind], required, spec.default, spec.identity)
 
     for number, (name, spec) in enumerate(specs.items(), start=1):
         table = catalog.find(name)
@@ -34,6 +35,14 @@ def add_planned_tables(db: Connection, catalog: Catalog, specs: Mapping[str, Tab
                     column_name, column_spec, column_name in spec.key
                 )
                 table.planned_columns.append(column_name)
+
+
+def _as_the_catalog_spells(db: Connection, kind: str) -> tuple[str, str, str]:
+    """So that a trigger made with its table is the same as one made later."""
+    result = db.execute(compose("SELECT NULL::{} LIMIT 0", trusted(kind))).pgresult
+    assert result is not None
+    ((base, sized, category),) = db.execute(_TYPE, [result.ftype(0), result.fmod(0)])
+    return base, sized, category
 
 
 def _type_of(

@@ -1,0 +1,1 @@
+"""Makes the tables that a policy brings into collections that are pleasant to edit."""

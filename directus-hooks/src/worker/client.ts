@@ -51,18 +51,35 @@ export class WorkerClient {
     }
   }
 
-  private attempt(request: WorkerRequest, agent: http.Agent | false): Promise<WorkerAnswer> {
+  /** For an answer too long to hold. `timeoutMs` limits each silence, not the whole. */
+  stream(request: WorkerRequest): Promise<http.IncomingMessage> {
+    return new Promise((resolve, reject) => {
+      const outgoing = this.open(request, false);
+      outgoing.setTimeout(request.timeoutMs, () => outgoing.destroy(new Error('Timed out.')));
+      outgoing.on('error', (cause) => {
+        reject(unreachable(cause));
+      });
+      outgoing.on('response', resolve);
+      outgoing.end(request.body);
+    });
+  }
+
+  private open(request: WorkerRequest, agent: http.Agent | false): http.ClientRequest {
     const { url, secret } = this;
     if (!url) throw new Unavailable('DRIFTSTOP_WORKER_URL is not an http or https address.');
     if (!secret) throw new Unavailable("DRIFTSTOP_SECRET is not set in Directus's environment.");
 
+    return this.transport.request(url, {
+      agent,
+      method: request.method,
+      path: url.pathname.replace(/\/$/, '') + request.path,
+      headers: { authorization: `Bearer ${secret}`, 'content-type': 'application/json' },
+    });
+  }
+
+  private attempt(request: WorkerRequest, agent: http.Agent | false): Promise<WorkerAnswer> {
     return new Promise((resolve, reject) => {
-      const outgoing = this.transport.request(url, {
-        agent,
-        method: request.method,
-        path: url.pathname.replace(/\/$/, '') + request.path,
-        headers: { authorization: `Bearer ${secret}`, 'content-type': 'application/json' },
-      });
+      const outgoing = this.open(request, agent);
       let settled = false;
       const settle = (outcome: WorkerAnswer | Error) => {
         if (settled) return;

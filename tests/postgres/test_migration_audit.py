@@ -185,3 +185,27 @@ def test_a_directus_project_is_copied_with_its_fields(demo_database_url, offline
     )
     assert (run.status, places(run)) == (1, [("ID7_UUID_NOT_JUSTIFIED", "1.sql", 2)])
     assert len(run.json["notes"]) == 1
+
+
+def test_a_reader_of_the_users_tables_sees_a_migration_undo_a_backstop(
+    migrate, cli, db, postgres, scratch_server
+):
+    policy = "rules: {flow: {kind: transition, table: products, column: sku, moves: {a: [b]}}}"
+    assert cli("apply", "--yes", policy=policy).status == 0
+    db.execute("""
+        CREATE TABLE driftstop.private (id serial PRIMARY KEY);
+        CREATE FUNCTION driftstop.peek() RETURNS driftstop.private LANGUAGE sql AS 'SELECT 1';
+        CREATE ROLE reader LOGIN; GRANT SELECT ON ALL TABLES IN SCHEMA public TO reader""")
+    env = scratch_server | {"DRIFTSTOP_DATABASE_URL": postgres.url(db.info.dbname, "reader")}
+    run = migrate("ALTER TABLE products DISABLE TRIGGER USER;", policy=policy, env=env)
+    assert (run.status, [finding["rule"] for finding in run.json["findings"]]) == (1, ["flow"])
+    assert "Left out 0 findings" in run.json["notes"][0]
+
+
+@pytest.mark.parametrize(
+    ("script", "status"),
+    [("DROP TABLE legacy;", 0), ("DROP TABLE legacy; CREATE TABLE fresh ();", 1)],
+)
+def test_a_query_with_many_offenders_is_newly_broken_only_by_a_new_one(migrate, script, status):
+    sql = "SELECT tablename::text FROM pg_tables WHERE schemaname = 'public'"
+    assert migrate(script, policy=f"rules:\n q:\n  kind: query\n  sql: {sql}").status == status

@@ -16,6 +16,7 @@ from driftstop.sandbox.postgres import find_binaries
 from driftstop.sources.catalog import read_catalog
 from driftstop.sources.postgres import (
     LOCK_TIMEOUT,
+    OWN_SCHEMA,
     Connection,
     cause_of,
     milliseconds,
@@ -28,12 +29,18 @@ from driftstop.words import listed, quoted
 NEWEST_VERSION = 30
 
 _DUMP_FLAGS = (
-    *("--schema-only", "--no-owner", "--no-privileges", "--no-comments", "--no-tablespaces"),
+    *("--schema-only", "--no-owner", "--no-privileges", "--no-tablespaces"),
     *("--no-publications", "--no-subscriptions", "--no-security-labels", "--no-password"),
     *("--encoding=UTF8", f"--lock-wait-timeout={milliseconds(LOCK_TIMEOUT)}"),
 )
 # A user mapping holds another server's password, and would let a migration reach that server.
 _LEFT_OUT = ("\\", "create user mapping", "create policy", "create event trigger", "alter event")
+# A newer pg_dump makes newer settings, and our own objects may rest on a table that was left out.
+_MAY_FAIL = re.compile(rf"SET |COMMENT ON |[A-Z ]+ {OWN_SCHEMA}\.")
+_OURS_UNREADABLE = """
+SELECT c.relname FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+WHERE n.nspname = $1 AND c.relkind IN ('r', 'p')
+  AND NOT (has_schema_privilege(n.oid, 'USAGE') AND has_table_privilege(c.oid, 'SELECT'))"""
 _METADATA_TABLES = ("directus_collections", "directus_fields", "directus_relations")
 
 
@@ -52,14 +59,17 @@ def installations(oldest: int) -> Iterator[tuple[int, Path]]:
             yield version, find_binaries(version)
 
 
-def dump_schema(conninfo: str, version: int) -> str:
+def dump_schema(source: Connection, conninfo: str) -> str:
+    version = major_version(source)
+    closed = source.execute(_OURS_UNREADABLE, [OWN_SCHEMA])
+    left_out = [f"--exclude-table={text_of(ident(OWN_SCHEMA, name))}" for (name,) in closed]
     arguments = parse_conninfo(conninfo)
     # Other users of the machine can read a command line.
     secret = {"PGPASSWORD": arguments.pop("password")} if "password" in arguments else {}
     target = make_conninfo(**{"connect_timeout": "10", **arguments})
     program = _pg_dump(version)
     dump = subprocess.run(
-        [program, *_DUMP_FLAGS, f"--dbname={target}"],
+        [program, *_DUMP_FLAGS, *left_out, f"--dbname={target}"],
         env=os.environ | secret,
         capture_output=True,
         check=False,
@@ -100,10 +110,10 @@ def restore_schema(dump: str, copy: Connection) -> None:
         try:
             copy.execute(trusted(statement.text))
         except psycopg.Error as error:
-            # An extension is missed only if something uses it. A newer pg_dump sets newer settings.
+            # An extension is missed only if something uses it.
             if statement.head.startswith("create extension"):
                 missing.append(statement.tokens[5].text)
-            elif not statement.head.startswith("set "):
+            elif not _MAY_FAIL.match(statement.text):
                 raise _not_restored(statement, error, missing) from error
 
 

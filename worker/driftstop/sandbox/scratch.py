@@ -62,7 +62,7 @@ def scratch_copy(
     """`source` is open on `conninfo`, and is only read."""
     place = _on_server(scratch_url) if scratch_url else _on_own_server(source)
     with _unwinding_on_sigterm(), place as scratch:
-        dump = dump_schema(conninfo, major_version(source))
+        dump = dump_schema(source, conninfo)
         with scratch.privileged(), scratch.connect() as copy, read_only_snapshot(source, timeout):
             restore_schema(dump, copy)
             copy_metadata(source, copy)

@@ -45,7 +45,8 @@ def audit_rehearsal(
             )
         stage = _audit(scratch, policy, only, timeout)
         # What a later file mends is no longer anyone's fault.
-        blamed = {k: blamed.get(k, migration) for k in stage.faults if k not in before.faults}
+        new = (k for k, fault in stage.faults.items() if _is_new(fault, before.faults.get(k)))
+        blamed = {k: blamed.get(k, migration) for k in new}
     only.refuse_unknown(stage.tables)
     after = stage.result
     result = AuditResult(checked=after.checked, unchecked=after.unchecked, skipped=after.skipped)
@@ -81,8 +82,15 @@ def _identity(finding: Finding, oids: dict[str, int]) -> Hashable:
     table = finding.table or ""
     subject = finding.subject.removeprefix(table)
     where = (oids.get(table, table), finding.columns, subject)
-    # A query that words no message of its own gives one finding for all its offenders.
-    return (finding.rule, finding.code, *where, finding.count, finding.exception)
+    return (finding.rule, finding.code, *where, finding.exception)
+
+
+def _is_new(finding: Finding, before: Finding | None) -> bool:
+    """A finding with no subject stands for all its offenders, so it is new when one of them is."""
+    if before is None or finding.count > before.count:
+        return True
+    knows_all = not finding.subject and before.count == len(before.sample)
+    return knows_all and any(key not in before.sample for key in finding.sample)
 
 
 def _placed(finding: Finding, migration: Migration) -> Finding:

@@ -243,7 +243,7 @@ def test_only_a_double_star_crosses_folders(glob, path, matches):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_the_users_own_files_are_enforced(encoding):
     files = {
-        "vocabulary_file": {"title": "x", "knot": ["K03"], "type": ["SPEC", "LIC", "TEST_PLAN"]},
+        "vocabulary_file": {"title": "🚀", "knot": ["K03"], "type": ["SPEC", "LIC", "TEST_PLAN"]},
         "pattern_file": {"constraints": {"ATA": "^4.$", "CATEGORY": "^(DELIVERABLE|SIGN_OFF)$"}},
         "category_file": {
             "rules": {

@@ -11,8 +11,9 @@ from pydantic import ConfigDict
 from driftstop.policy.file_names import Expression
 from driftstop.policy.mistakes import Origin, unknown, validated
 from driftstop.policy.specs import Name, SomeTexts, Spec
+from driftstop.sources.schema_files import parse_yaml_or_json
 from driftstop.sources.text_files import read_text
-from driftstop.sources.yaml_files import Document, Place, parse_yaml
+from driftstop.sources.yaml_files import Document, Place
 
 _CONDITION, _DEMAND = "applicable_", "allowed_"
 _VERSION_LIST = re.compile(r'"version"\s*:\s*\[')
@@ -58,7 +59,7 @@ def _read(path: Path) -> Document:
     text = read_text(path)
     if _VERSION_LIST.search(text):
         text = _OWN_VERSION.sub('"$version"', text, count=1)
-    return parse_yaml(text, str(path))
+    return parse_yaml_or_json(text, path)
 
 
 def _known_part(written: str, parts: Collection[str], document: Document, place: Place) -> str:

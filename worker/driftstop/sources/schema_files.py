@@ -11,7 +11,14 @@ SIZE_LIMIT = 32 * MEBIBYTE
 
 
 def read_schema_file(path: Path) -> Document:
-    text = read_text(path, SIZE_LIMIT)
+    document = parse_yaml_or_json(read_text(path, SIZE_LIMIT), path)
+    if not isinstance(document.data, dict):
+        what = "is empty" if document.data is None else "is not a mapping of keys to values"
+        raise document.error((), f"{what}, so it is neither a baseline nor a Directus snapshot.")
+    return document
+
+
+def parse_yaml_or_json(text: str, path: Path) -> Document:
     try:
         document = parse_yaml(text, str(path))
     except UsageError as error:
@@ -20,9 +27,6 @@ def read_schema_file(path: Path) -> Document:
             raise
         document = parse_yaml(_plain_json(text, path), str(path))
         document.lines.clear()
-    if not isinstance(document.data, dict):
-        what = "is empty" if document.data is None else "is not a mapping of keys to values"
-        raise document.error((), f"{what}, so it is neither a baseline nor a Directus snapshot.")
     return document
 
 

@@ -38,6 +38,8 @@ def audit_rehearsal(
             passed_over = rehearse(migration, scratch)
         except MigrationError as error:
             return _failed(migration, error)
+        if not migration.statements:
+            notes.append(f"{migration.path}: holds no statement.")
         if passed_over:
             notes.append(
                 f"{migration.path}: passed over {counted(len(passed_over), 'statement')} on"

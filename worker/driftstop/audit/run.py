@@ -2,6 +2,7 @@
 
 from driftstop.audit.baseline import audit_drift
 from driftstop.audit.project import Project, audit_project
+from driftstop.audit.registration import audit_registration
 from driftstop.audit.rule_audit import audit_rules
 from driftstop.audit.selection import Only
 from driftstop.errors import UsageError
@@ -48,6 +49,7 @@ def audit(
         result.notes.append(why_no_directus(catalog)[0])
     ruleset.skipped = [o for o in ruleset.skipped if chosen.takes(o.rule, o.table)]
     result.merge(audit_rules(db, ruleset, progress))
+    result.merge(audit_registration(db, ruleset, chosen))
     project = Project(catalog, metadata, ruleset.specs, db)
     result.merge(audit_project(project, policy, chosen, progress))
     chosen.refuse_unknown(table.label for table in catalog.tables)

@@ -1,4 +1,28 @@
-description: A registry of tools, with a closed lifecycle and one current head for each code.
+description: A registry of tools, with a closed lifecycle, one current head a code, and a registrar.
+
+settings:
+  unique_path: true
+  unique_hash: false
+  registrar_only: false
+
+table_names:
+  effects: driftstop.registration_effects
+  nonces: driftstop.registration_nonces
+  grants: driftstop.registration_grants
+  records: driftstop.registration_records
+
+# Only `register` waits for these backstops, so a missing one is a warning and holds no write.
+x-ledger-guard: &ledger-guard
+  severity: warning
+  hold_writes: false
+  permanent: true
+
+x-append-only: &append-only
+  <<: *ledger-guard
+  kind: frozen
+  code: LEDGER_APPEND_ONLY
+  message: The ledger of registrations only grows.
+  codes: {backstop: REPLAY_SURFACE_REQUIRED_NOT_PRESENT}
 
 rules:
   tool-status:
@@ -46,3 +70,168 @@ rules:
       backstop: REQUIRED_NOT_PRESENT
       hold: HEAD_POLICY_UNRESOLVED
       taken: {draft: DRAFT_HEAD_ALREADY_EXISTS, active: ACTIVE_HEAD_ALREADY_EXISTS}
+
+  one-head-per-path:
+    kind: unique
+    description: No two current heads have the same file.
+    enabled: ${settings.unique_path}
+    table: dot_tools
+    columns: [file_path]
+    where: {status: [draft, active]}
+    severity: warning
+    hold_writes: false
+    code: ARTIFACT_PATH_TAKEN
+    codes: {backstop: ARTIFACT_UNIQUE_ABSENT, hold: ARTIFACT_POLICY_UNRESOLVED}
+
+  one-effect-per-hash:
+    <<: *ledger-guard
+    kind: unique
+    description: The same bytes are registered once, under whatever code, path or authority.
+    enabled: ${settings.unique_hash}
+    table: effects
+    columns: [artifact_hash]
+    code: ARTIFACT_HASH_TAKEN
+    message: A file with this content has been registered before.
+    codes: {backstop: ARTIFACT_UNIQUE_ABSENT, hold: ARTIFACT_POLICY_UNRESOLVED}
+
+  effect-once:
+    <<: *ledger-guard
+    kind: unique
+    description: An effect is recorded once.
+    table: effects
+    columns: [effect_identity]
+    codes: {backstop: IDENTITY_UNIQUE_ABSENT}
+
+  nonce-once:
+    <<: *ledger-guard
+    kind: unique
+    description: A nonce is spent once.
+    table: nonces
+    columns: [nonce_digest]
+    codes: {backstop: AUTH_NONCE_NOT_DURABLY_CONSUMED}
+
+  effects-append-only:
+    <<: *append-only
+    table: effects
+
+  nonces-append-only:
+    <<: *append-only
+    table: nonces
+
+  records-unchanged:
+    <<: *append-only
+    table: records
+    forbids: [update]
+
+  registrar-only:
+    kind: related
+    description: A new row comes with its effect, in the same transaction.
+    enabled: ${settings.registrar_only}
+    table: dot_tools
+    on: [insert]
+    must: >-
+      EXISTS (SELECT FROM ${effects} AS effect
+              WHERE effect.row_key = new.${.id}::text AND effect.tool_code = new.${.code}
+                AND effect.registered_at = now())
+    audit: false
+    lock: registrar
+    code: REGISTRAR_ONLY
+    message: Only the registrar adds a tool. Have a request approved, then run driftstop register.
+
+tables:
+  effects:
+    description: Each effect, for good.
+    columns:
+      id: &serial {type: bigint, identity: true}
+      effect_identity: &text {type: text, required: true}
+      protocol: *text
+      operation: *text
+      tool_code: *text
+      artifact_path: *text
+      artifact_origin: *text
+      artifact_hash: *text
+      owner_scope: *text
+      policy_version: *text
+      row_key: {type: text, required: true, index: true}
+      registered_at: &now {type: timestamptz, required: true, default: now()}
+  nonces:
+    description: Each spent nonce, for good.
+    columns:
+      id: *serial
+      nonce_digest: *text
+      effect_identity: *text
+      spent_at: *now
+  grants:
+    description: The nonces that were issued, until they are pruned.
+    key: nonce_digest
+    columns:
+      nonce_digest: *text
+      effect_identity: *text
+      request_key: *text
+      issued_by: {type: text}
+      issued_at: *now
+      expires_at: {type: timestamptz, required: true}
+  records:
+    description: The circumstances of each registration, until they are pruned.
+    key: effect_identity
+    columns:
+      effect_identity: *text
+      request_key: *text
+      owner: *text
+      superseded_row: {type: text}
+      run: {type: text}
+      attempt: {type: text}
+      operator: {type: text}
+      host: *text
+      recorded_at: *now
+
+registrar:
+  operation: register_dot
+  owner_scope: dot_tools
+  head_rule: one-current-head
+  artifact_rules: [one-head-per-path, one-effect-per-hash]
+  codes:
+    head: HEAD_POLICY_UNRESOLVED
+    unbound: APR_NOT_BOUND_TO_ARTIFACT
+    drift: DOT_TOOLS_ROW_DRIFT
+  registry:
+    table: dot_tools
+    code: ${.code}
+    path: ${.file_path}
+    status: ${.status}
+    name: ${.name}
+    draft: draft
+    heads: [draft, active]
+  effects: {table: effects, column: effect_identity}
+  nonces: {table: nonces, column: nonce_digest}
+  grants: {table: grants}
+  records: {table: records}
+  owners:
+    table: governance_object_ownership
+    scope: ${.object_scope}
+    owner: ${.owner_ref}
+    where: {role: accountable, status: active}
+  policies:
+    table: apr_action_types
+    operation: ${.code}
+    version: ${.policy_version}
+    quorum: ${.quorum}
+    handler: ${.handler_ref}
+    unimplemented: [unimplemented]
+    where: {status: active}
+  requests:
+    table: approval_requests
+    key: id
+    operation: ${.action_code}
+    code: ${.target_code}
+    path: ${.artifact_path}
+    hash: ${.artifact_hash}
+    requester: ${.requested_by}
+    where: {status: approved}
+  approvals:
+    table: apr_approvals
+    request: ${.request_id}
+    approver: ${.approver}
+    decision: ${.decision}
+    approve: [approve, approved]
+    reject: [reject, rejected]

@@ -10,6 +10,7 @@ from pydantic import BeforeValidator
 from driftstop.policy.brought_tables import TableSpec
 from driftstop.policy.exceptions import PolicyException
 from driftstop.policy.file_names import FilesSpec
+from driftstop.policy.registrar import RegistrarSpec
 from driftstop.policy.specs import Mode, Name, RuleSpec, Spec, Texts, as_list
 
 
@@ -55,6 +56,7 @@ class Sections(Spec):
 
     tables: dict[Name, TableSpec] = {}
     files: FilesSpec | None = None
+    registrar: RegistrarSpec | None = None
 
 
 @dataclass(frozen=True)

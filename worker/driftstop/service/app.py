@@ -11,12 +11,14 @@ from driftstop.service.api_types import problems
 from driftstop.service.context import Context
 from driftstop.service.gate_routes import gate_routes
 from driftstop.service.guard import Guard, problem
+from driftstop.service.register_routes import register_routes
 from driftstop.words import printable
 
 
 def _guarded_routes(context: Context, checker: Checker) -> list[APIRouter]:
     return [
         gate_routes(context.keeper, checker),
+        register_routes(context),
     ]
 
 

@@ -1,0 +1,31 @@
+"""The registrar's part of an audit."""
+
+from driftstop.audit.registration.drift import audit_ledger
+from driftstop.audit.registration.readiness import assess
+from driftstop.audit.registration.setup import REGISTRATION, Setup, registrar_of
+from driftstop.audit.selection import Only
+from driftstop.errors import UncheckableError
+from driftstop.findings import AuditResult, Omission
+from driftstop.rules.ruleset import Ruleset, attempt
+from driftstop.sources.postgres import Connection
+
+
+def audit_registration(db: Connection, ruleset: Ruleset, only: Only) -> AuditResult:
+    spec = registrar_of(ruleset.policy)
+    if spec is None or not only.takes(REGISTRATION, spec.registry.table):
+        return AuditResult()
+    setup = Setup(db, ruleset, spec)
+    readiness = assess(setup)
+    result = AuditResult(holds=readiness.holds, unchecked=readiness.unchecked)
+    if readiness.ready:
+        result.notes.append("Registration can proceed.")
+    if readiness.has_ledger:
+        try:
+            with attempt(db):
+                result.merge(audit_ledger(setup))
+        except UncheckableError as error:
+            omission = Omission(REGISTRATION, str(error), spec.registry.table)
+            result.unchecked += [] if omission in result.unchecked else [omission]
+    if not result.unchecked:
+        result.checked[REGISTRATION] = spec.registry.table
+    return result

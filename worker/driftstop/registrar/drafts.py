@@ -1,0 +1,183 @@
+"""The registry's side of a registration: the old head, the new draft, and the rules on both."""
+
+import json
+import uuid
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from driftstop.audit.registration.setup import Setup
+from driftstop.backstop.changed_rows import hold_on, refuse_breaches, rules_on
+from driftstop.errors import RefusedError, UncheckableError, UsageError
+from driftstop.policy.specs import Mode, Operation, UniqueSpec
+from driftstop.registrar.identity import Effect
+from driftstop.registrar.ledger import insert_into
+from driftstop.rules.parts.index_proof import canonical
+from driftstop.rules.parts.row_sql import typed_row
+from driftstop.sources.sql import Sql, array, compose, ident, join
+from driftstop.words import quoted
+
+Row = dict[str, str | None]
+
+_HEADS = """
+SELECT wanted, {key}::text, {status}::text
+FROM unnest({codes}) AS wanted JOIN {registry} AS t ON {code} = {wanted}
+WHERE {is_head} ORDER BY {key}"""
+
+
+@dataclass(frozen=True)
+class Head:
+    row: str
+    status: str
+
+
+def heads_of(setup: Setup, codes: list[str]) -> dict[str, list[Head]]:
+    columns = setup.spec.registry
+    query = compose(
+        _HEADS,
+        key=ident("t", setup.row_key),
+        status=ident("t", columns.status),
+        codes=array(dict.fromkeys(codes)),
+        registry=setup.registry.sql,
+        code=canonical(ident("t", columns.code)),
+        wanted=canonical(ident("wanted")),
+        is_head=setup.is_head("t"),
+    )
+    heads = defaultdict(list)
+    for code, row, status in setup.db.execute(query):
+        heads[code].append(Head(row, status))
+    return heads
+
+
+class Drafter:
+    def __init__(self, setup: Setup, effect: Effect, values: Mapping[str, str | None]) -> None:
+        self._setup = setup
+        self._db = setup.db
+        self._table = setup.registry
+        self._columns = setup.spec.registry
+        self._code = effect.tool_code
+        self._values = values
+        self._own: Row = {
+            self._columns.code: effect.tool_code,
+            self._columns.path: effect.path,
+            self._columns.status: self._columns.draft,
+        }
+        head_rule = setup.ruleset.policy.rules[setup.spec.head_rule]
+        assert isinstance(head_rule, UniqueSpec)
+        self._head_rule = head_rule
+        self._rules = [r for r in rules_on(setup.ruleset, self._table) if r.spec.mode is Mode.DENY]
+        self._refuse_foreign_columns()
+
+    def make_room(self, supersedes: str | None) -> Row:
+        """Retires the head that the request names, and gives what its successor inherits."""
+        self._refuse_while_other_rules_wait()
+        heads = self._heads()
+        if supersedes is not None and supersedes not in (head.row for head in heads):
+            current = f"That is row {heads[0].row}." if heads else "It has none."
+            message = f"Row {quoted(supersedes)} is not the head of {self._code}. {current}"
+            raise RefusedError("NOT_A_HEAD", message)
+        for head in (head for head in heads if head.row != supersedes):
+            raise RefusedError(
+                self._head_rule.codes.taken.get(head.status) or self._duplicate_code,
+                f"{self._code} has a head already: row {head.row}, which is {head.status}."
+                f" Retire it first, or register a revision that supersedes row {head.row}.",
+            )
+        return {} if supersedes is None else self._retire(supersedes)
+
+    def insert(self, inherited: Row) -> Sql:
+        row: Row = {self._columns.name: self._code} if self._columns.name else {}
+        primary = self._table.column(self._setup.row_key)
+        if primary.base_type == "uuid" and primary.default is None:
+            row[primary.name] = str(uuid.uuid4())  # as Directus does
+        return insert_into(self._table.sql, {**row, **inherited, **self._values, **self._own})
+
+    def read_back(self, key: str) -> None:
+        """Triggers may have changed the draft, and some rules have no backstop."""
+        stored = self._row(key)
+        is_as_written = stored and all(stored[name] == value for name, value in self._own.items())
+        if not is_as_written or self._heads() != [Head(key, self._columns.draft)]:
+            raise self.not_read_back()
+        self._judge("insert", key, {})
+
+    def not_read_back(self) -> RefusedError:
+        message = (
+            f"After the write, the draft was not the one head of {self._code}, as written."
+            f" A trigger on {self._table.label} may have changed it."
+        )
+        return RefusedError("READBACK_FAILED", message)
+
+    @property
+    def _duplicate_code(self) -> str:
+        return self._setup.ruleset.rules[self._setup.spec.head_rule].code
+
+    def _heads(self) -> list[Head]:
+        return heads_of(self._setup, [self._code])[self._code]
+
+    def _refuse_foreign_columns(self) -> None:
+        for name in self._values:
+            if name in self._own:
+                raise UsageError(f"The registrar sets {name} itself, so it takes no value for it.")
+            try:
+                self._table.column(name)
+            except UncheckableError as error:
+                raise UsageError(str(error)) from error
+
+    def _refuse_while_other_rules_wait(self) -> None:
+        """The registrar is one more writer: what would hold an editor's insert holds its own."""
+        ruleset, spec = self._setup.ruleset, self._setup.spec
+        for omission in ruleset.unbound:
+            raise UncheckableError(f"The rule {omission.rule} cannot be checked. {omission.why}")
+        for rule in self._rules:
+            is_proved = rule.name in (spec.head_rule, *spec.artifact_rules)
+            if is_proved or "insert" not in rule.guarded:
+                continue
+            may_wait = rule.spec.needs or not rule.judged_by_worker
+            if may_wait and (hold := hold_on(self._db, ruleset, rule)):
+                raise RefusedError(hold.code, hold.message)
+
+    def _retire(self, key: str) -> Row:
+        retire_to = self._head_rule.retire_to
+        if retire_to is None:
+            raise UsageError(
+                f"To supersede, the rule {self._setup.spec.head_rule} needs `retire_to`."
+            )
+        before = self._row(key)
+        update = compose(
+            "UPDATE {} AS t SET {} = {} WHERE {} AND {}",
+            self._table.sql,
+            ident(self._columns.status),
+            retire_to,
+            self._is_row(key),
+            self._setup.is_head("t"),
+        )
+        if not self._db.execute(update).rowcount:
+            raise RefusedError("NOT_A_HEAD", f"Row {key} has just ceased to be the head.")
+        self._judge("update", key, before)
+        filled = {self._setup.row_key, *(name for rule in self._rules for name in rule.fills)}
+        return {
+            name: before[name]
+            for name, column in self._table.columns.items()
+            if name not in filled and not column.identity
+            if column.default is None or column.constant_default is not None
+        }
+
+    def _is_row(self, key: str) -> Sql:
+        return compose("{} = {}", ident("t", self._setup.row_key), key)
+
+    def _row(self, key: str) -> Row:
+        cells = join(", ", (compose("{}::text", ident(name)) for name in self._table.columns))
+        query = compose(
+            "SELECT {} FROM {} AS t WHERE {}", cells, self._table.sql, self._is_row(key)
+        )
+        found = self._db.execute(query).fetchone()
+        return dict(zip(self._table.columns, found, strict=True)) if found else {}
+
+    def _judge(self, operation: Operation, key: str, before: Row) -> None:
+        document = compose("{}::jsonb", json.dumps(before))
+        rows = compose(
+            "(SELECT * FROM {} AS t WHERE {}) AS new, {}",
+            self._table.sql,
+            self._is_row(key),
+            typed_row(self._table, self._table.columns, document, "old"),
+        )
+        refuse_breaches(self._db, self._rules, operation, rows)

@@ -14,11 +14,15 @@ import { TransactionMemory } from './transaction-memory.js';
 
 const ACTIONS: Record<string, Action> = { insert: 'create', update: 'update', del: 'delete' };
 /** The errors that Directus replaces with its own, dropping the name of the constraint. */
-const REPLACED = ['RECORD_NOT_UNIQUE', 'NOT_NULL_VIOLATION', 'INVALID_FOREIGN_KEY'];
+const REPLACED = new Map([
+  ['23502', 'NOT_NULL_VIOLATION'],
+  ['23503', 'INVALID_FOREIGN_KEY'],
+  ['23505', 'RECORD_NOT_UNIQUE'],
+]);
 
 interface Violation {
   error: PostgresError;
-  refusal: Refusal;
+  statement: Statement;
   action: Action;
 }
 
@@ -38,36 +42,51 @@ export class Backstops {
     const action = ACTIONS[statement.method ?? ''];
     if (!action) return;
 
+    // Deleting and sorting pass no filter, so the error itself has to change. Other errors are
+    // left as they are until then, for extensions that write through knex and read their codes.
     const { manifest } = this.publication;
-    const raised = triggerRefusal(error, manifest);
-    const refusal = raised ?? constraintRefusal(error, statement, manifest);
-    const field = fieldKey(error.table, error.column ?? fieldIn(error.detail));
-    this.latestByField.delete(field);
-    if (!refusal) return;
-
-    if (raised || action === 'delete') {
-      // Deleting and sorting pass no filter, so the error itself has to change. Other errors are
-      // left as they are until then, for extensions that write through knex and read their codes.
+    const refusal =
+      triggerRefusal(error, manifest) ??
+      (action === 'delete' ? constraintRefusal(error, statement, manifest) : undefined);
+    if (refusal) {
       const { name, status, code, message, extensions } = this.refuse(refusal, action);
       Object.assign(error, { name, status, code, message, extensions });
-    } else {
-      const violation = { error, refusal, action };
-      this.byError.set(error, violation);
-      this.latestByField.set(field, violation);
+      return;
+    }
+
+    const violation = { error, statement: { sql: statement.sql }, action };
+    const replacement = REPLACED.get(error.code ?? '');
+    this.byError.set(error, violation);
+    if (replacement) {
+      const field = error.column ?? fieldIn(error.detail);
+      this.latestByField.set(JSON.stringify([replacement, error.table, field]), violation);
     }
   };
 
   /** For the `database.error` filter. */
   async translate(error: unknown): Promise<unknown> {
-    if (!(error instanceof Error)) return error;
-    const violation =
-      isDirectusError(error) && REPLACED.includes(error.code)
-        ? this.latestByField.get(fieldKey(error.extensions.collection, error.extensions.field))
-        : this.byError.get(error);
-    if (!violation) return error;
+    const violation = this.violationBehind(error);
+    const refusal = violation && (await this.match(violation));
+    if (!violation || !refusal) return error;
 
-    const precise = await this.askAfterAll(violation).catch(() => undefined);
-    return this.refuse(precise ?? violation.refusal, violation.action);
+    const precise = await this.askAfterAll(violation.error, refusal).catch(() => undefined);
+    return this.refuse(precise ?? refusal, violation.action);
+  }
+
+  private violationBehind(error: unknown): Violation | undefined {
+    if (!isDirectusError(error))
+      return error instanceof Error ? this.byError.get(error) : undefined;
+    const { collection, field } = { ...error.extensions };
+    return this.latestByField.get(JSON.stringify([error.code, collection, field]));
+  }
+
+  /** A constraint that was added a moment ago may not be in our copy of the manifest yet. */
+  private async match({ error, statement }: Violation): Promise<Refusal | undefined> {
+    const { publication } = this;
+    const refusal = constraintRefusal(error, statement, publication.manifest);
+    if (refusal || !publication.manifest?.tables.has(error.table ?? '')) return refusal;
+    await publication.readNow();
+    return constraintRefusal(error, statement, publication.manifest);
   }
 
   private refuse(refusal: Refusal, action: Action) {
@@ -79,7 +98,7 @@ export class Backstops {
    * A covered row skipped its look-ups, which could have said more than the index does. Its
    * transaction has failed, so they run beside it, and see committed rows only.
    */
-  private async askAfterAll({ error, refusal }: Violation): Promise<Refusal | undefined> {
+  private async askAfterAll(error: Error, refusal: Refusal): Promise<Refusal | undefined> {
     const unasked = TransactionMemory.unaskedBefore(error, refusal.table);
     if (unasked?.write.action !== 'create') return undefined;
     const wanted = lookupsFor(unasked.write, unasked.governed.table);
@@ -100,8 +119,4 @@ export class Backstops {
 /** What Directus takes for the field: the first brackets of `Key (a, b)=(1, 2) already exists`. */
 function fieldIn(detail = ''): string | undefined {
   return /\(([^)]+)\)/.exec(detail)?.[1];
-}
-
-function fieldKey(table: unknown, field: unknown): string {
-  return JSON.stringify([table, field]);
 }

@@ -9,9 +9,13 @@ from driftstop.sandbox.node import locked, run_npm
 DEFAULT_VERSION = "11.17.4"
 
 
-def _folder(version: str) -> Path:
+def cache_folder() -> Path:
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    return cache.absolute() / "driftstop" / f"directus-{version}"
+    return cache.absolute() / "driftstop"
+
+
+def _folder(version: str) -> Path:
+    return cache_folder() / f"directus-{version}"
 
 
 def is_installed(version: str) -> bool:

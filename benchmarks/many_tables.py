@@ -1,0 +1,44 @@
+"""`driftstop audit` on a Directus project of many collections, with inferred rules."""
+
+import json
+from collections.abc import Iterator
+
+from benchmarks.audit import MOST_MEGABYTES
+from benchmarks.bench import Audit, Bench, connect
+from benchmarks.measure import Figure, medians, ratio
+from benchmarks.registry import REQUIRED, VOCABULARIES, create, fill_clean
+from driftstop.sandbox.directus import create_directus_database
+
+_ROWS = 100
+_FIELD = """INSERT INTO directus_fields (collection, field, interface, options, required)
+VALUES (%s, %s, %s, %s, %s)"""
+
+
+def project(bench: Bench, tables: int) -> Audit:
+    """Each table has four dropdowns, two required fields, and one stray value."""
+    url = bench.postgres.url(create_directus_database(bench.postgres))
+    names = [f"tools_{number}" for number in range(tables)]
+    with connect(url) as db:
+        db.execute("SET synchronous_commit = off")
+        for table in names:
+            create(db, table)
+            fill_clean(db, _ROWS, table)
+            db.execute(f"UPDATE {table} SET status = 'published' WHERE id = 1")
+            db.execute("INSERT INTO directus_collections (collection) VALUES (%s)", [table])
+            for column, values in VOCABULARIES.items():
+                options = {"choices": [{"text": value, "value": value} for value in values]}
+                db.execute(_FIELD, [table, column, "select-dropdown", json.dumps(options), False])
+            for column in REQUIRED:
+                db.execute(_FIELD, [table, column, "input", None, True])
+    bench.settle()
+    return Audit(bench.new_folder(), url, {f"infer:{table}.status": 1 for table in names})
+
+
+def more_tables(bench: Bench) -> Iterator[Figure]:
+    tables = bench.scaled(1000, 20)
+    small, large = project(bench, tables // 10), project(bench, tables)
+    peak = large.peak_megabytes()
+    took = medians({"small": small.time, "large": large.time}, bench.rounds(3), warm_up=0)
+    work = f"audit of {tables:,} tables"
+    yield ratio(f"{work} / a tenth of them", took["large"], took["small"], at_most=12)
+    yield Figure(f"{work}: peak memory", peak, "MB", at_most=MOST_MEGABYTES)

@@ -1,0 +1,1 @@
+"""Good and bad writes from many clients, while everything around them fails."""

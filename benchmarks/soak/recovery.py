@@ -1,0 +1,40 @@
+"""Waits, and only waits, until writes are judged again by the present rules."""
+
+import time
+import uuid
+
+from benchmarks.soak.record import Outcome, Row
+from benchmarks.soak.rig import Rig
+from benchmarks.soak.routes import ThroughDirectus
+
+PATIENCE = 120.0
+
+
+def wait_for_recovery(rig: Rig) -> str | None:
+    """What is still wrong when patience runs out, or None."""
+    deadline = time.monotonic() + PATIENCE
+    while (trouble := _trouble(rig)) and time.monotonic() < deadline:
+        time.sleep(0.2)
+    return trouble
+
+
+def _trouble(rig: Rig) -> str | None:
+    if not rig.stack.worker.client.answers("/ready"):
+        return "the worker is not ready"
+    old_tone = f"tone-{rig.tone - 1}"
+    channel = f"channel-{rig.channel}" if rig.channel else "web"
+    order: Row = {"status": "draft", "channel": channel, "quantity": 1, "slot": None}
+    probes: list[tuple[str, Row, Outcome]] = [
+        ("orders", order, Outcome.ACKNOWLEDGED),
+        ("notes", {"tone": f"tone-{rig.tone}"}, Outcome.ACKNOWLEDGED),
+    ]
+    if rig.has_gate:
+        probes.append(("notes", {"tone": old_tone}, Outcome.REFUSED))
+    for table, values, wanted in probes:
+        key = str(uuid.uuid4())
+        write = ThroughDirectus(rig).write(table, None, [{"id": key, "stamp": key, **values}])
+        if write.outcome is not wanted:
+            return f"{table} {values}: {write.outcome}, not {wanted}. {write.answer}"
+    if season := rig.record.seasons.get(old_tone):
+        season.end = min(season.end, time.monotonic())
+    return None

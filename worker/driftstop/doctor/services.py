@@ -1,4 +1,4 @@
-"""The worker, Directus and its extension."""
+"""The worker, Directus, its extension, and the mail server."""
 
 import re
 from collections.abc import Iterator
@@ -8,7 +8,9 @@ import requests
 
 from driftstop import __version__
 from driftstop.doctor.diagnosis import Diagnosis, Status
+from driftstop.errors import DriftstopError
 from driftstop.settings import Settings
+from driftstop.sources.smtp import HOW_TO_SET_UP, log_in, smtp_server
 
 DEFAULT_WORKER_URL = "http://127.0.0.1:8477"
 TIMEOUT = 5.0
@@ -62,6 +64,18 @@ def examine_extension(settings: Settings) -> Iterator[Diagnosis]:
     yield Diagnosis("extension", verdict[0], verdict[1], verdict[2] or None)
     if status in (200, 404):
         yield from _directus_version(url, token)
+
+
+def examine_mail(settings: Settings) -> Diagnosis:
+    try:
+        server = smtp_server(settings.get)
+        if server is None:
+            return Diagnosis("mail", Status.SKIPPED, "No mail is set up.", HOW_TO_SET_UP)
+        log_in(server)
+    except DriftstopError as error:
+        return Diagnosis("mail", Status.FAILED, str(error), "Check the EMAIL_* settings.")
+    did = "takes the login" if server.user else "answers"
+    return Diagnosis("mail", Status.OK, f"{server.host}:{server.port} {did}. Nothing was sent.")
 
 
 def _directus_version(url: str, token: str) -> Iterator[Diagnosis]:

@@ -1,7 +1,10 @@
 """The worker's HTTP application."""
 
+from typing import Any
+
 from fastapi import APIRouter, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
 
 from driftstop import __version__
 from driftstop.errors import DriftstopError, RefusedError, UsageError
@@ -10,21 +13,45 @@ from driftstop.gate.protocol import PROTOCOL
 from driftstop.service.api_types import problems
 from driftstop.service.context import Context
 from driftstop.service.gate_routes import gate_routes
-from driftstop.service.guard import Guard, problem
+from driftstop.service.guard import OPEN_PATHS, Guard, problem
+from driftstop.service.history_routes import history_routes
+from driftstop.service.metrics import metrics_routes
 from driftstop.service.register_routes import register_routes
+from driftstop.service.request_ids import RequestIds
 from driftstop.words import printable
+
+
+class _Application(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        """The guard is middleware, so FastAPI knows nothing of the secret."""
+        document = super().openapi()
+        document["components"]["securitySchemes"] = {"secret": {"type": "http", "scheme": "bearer"}}
+        for path, operations in document["paths"].items():
+            for operation in operations.values():
+                operation["security"] = [] if path in OPEN_PATHS else [{"secret": []}]
+        return document
 
 
 def _guarded_routes(context: Context, checker: Checker) -> list[APIRouter]:
     return [
-        gate_routes(context.keeper, checker),
+        gate_routes(context, checker),
+        history_routes(context),
         register_routes(context),
+        metrics_routes(context),
     ]
 
 
 def create_app(secret: str, context: Context, checker: Checker) -> FastAPI:
-    app = FastAPI(title="Driftstop", version=__version__, docs_url=None, redoc_url=None)
+    app = _Application(
+        title="Driftstop",
+        version=__version__,
+        docs_url=None,
+        redoc_url=None,
+        redirect_slashes=False,
+    )
     app.add_middleware(Guard, secret=secret)
+    app.add_middleware(RequestIds)
+    app.add_exception_handler(HTTPException, _answer_http)
     app.add_exception_handler(DriftstopError, _answer_error)
     app.add_exception_handler(RequestValidationError, _answer_invalid)
     for routes in _guarded_routes(context, checker):
@@ -35,7 +62,7 @@ def create_app(secret: str, context: Context, checker: Checker) -> FastAPI:
         """The process is alive."""
         return {"status": "ok", "version": __version__, "protocol": PROTOCOL}
 
-    @app.get("/ready", tags=["health"], response_model=None)
+    @app.get("/ready", tags=["health"], response_model=None, responses=problems(503))
     async def ready() -> Response | dict[str, object]:
         """The gate has a fresh view, and can judge writes."""
         try:
@@ -53,6 +80,14 @@ async def _answer_error(request: Request, error: Exception) -> Response:
     if isinstance(error, UsageError):
         return problem(400, "BAD_REQUEST", str(error))
     return problem(503, "UNAVAILABLE", str(error))
+
+
+async def _answer_http(request: Request, error: Exception) -> Response:
+    assert isinstance(error, HTTPException)
+    code = {404: "NOT_FOUND", 405: "METHOD_NOT_ALLOWED"}.get(error.status_code, "BAD_REQUEST")
+    answer = problem(error.status_code, code, str(error.detail))
+    answer.headers.update(error.headers or {})
+    return answer
 
 
 async def _answer_invalid(request: Request, error: Exception) -> Response:

@@ -1,19 +1,25 @@
 """The routes that the hook calls. docs/gate-protocol.md is the contract."""
 
+import time
 from dataclasses import asdict
 from typing import Any, Literal
 
 import structlog
+from anyio import CapacityLimiter, to_thread
 from fastapi import APIRouter, Response
-from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel
 
 from driftstop.gate.checker import PATIENCE, Checker, ViewChangedError
-from driftstop.gate.keeper import ViewKeeper
 from driftstop.gate.protocol import PROTOCOL, Action, CheckRequest
 from driftstop.rules.parts.refusals import Refusal
+from driftstop.service.api_types import Problem
+from driftstop.service.context import Context
 from driftstop.service.guard import problem
+from driftstop.service.metrics import CHECK_SECONDS, CHECKS
+from driftstop.store.refusals import add_refusal
+
+_THREADS = 40
 
 log = structlog.get_logger()
 
@@ -25,6 +31,11 @@ class CheckAnswer(BaseModel):
     refusal: Refusal | None = None
 
 
+class ViewChanged(BaseModel):
+    code: Literal["VIEW_CHANGED"]
+    manifest: dict[str, Any]
+
+
 class RefusedWrite(BaseModel):
     refusal: Refusal
     action: Action | None = None
@@ -32,10 +43,12 @@ class RefusedWrite(BaseModel):
     actor: str | None = None
 
 
-def gate_routes(keeper: ViewKeeper, checker: Checker) -> APIRouter:
+def gate_routes(context: Context, checker: Checker) -> APIRouter:
     routes = APIRouter(prefix="/v1/gate", tags=["gate"])
+    own_threads = CapacityLimiter(_THREADS)  # other routes may be holding all the shared ones
+    conflict = {"model": ViewChanged | Problem, "description": "Another view or protocol is due."}
 
-    @routes.post("/check", response_model=CheckAnswer)
+    @routes.post("/check", response_model=CheckAnswer, responses={409: conflict})
     async def check(request: CheckRequest) -> Response:
         """May this write go ahead?"""
         if request.protocol != PROTOCOL:
@@ -44,20 +57,28 @@ def gate_routes(keeper: ViewKeeper, checker: Checker) -> APIRouter:
                 " Install the extension of this worker: driftstop extension DIR"
             )
             return problem(409, "PROTOCOL_MISMATCH", message)
+        began, outcome = time.perf_counter(), "unavailable"
         try:
-            verdict = checker.check_at_once(request)
-            verdict = verdict or await run_in_threadpool(checker.check, request)
+            verdict = checker.check_at_once(request) or await to_thread.run_sync(
+                checker.check, request, limiter=own_threads
+            )
+            outcome = "refused" if verdict.refusal else "allowed"
         except ViewChangedError as changed:
+            outcome = "view_changed"
             return JSONResponse({"code": "VIEW_CHANGED", "manifest": changed.manifest}, 409)
+        finally:
+            CHECKS.labels(outcome).inc()
+            CHECK_SECONDS.observe(time.perf_counter() - began)
         answer: dict[str, Any] = {"protocol": PROTOCOL, "allow": verdict.refusal is None}
         if verdict.refusal:
             return JSONResponse(answer | {"refusal": asdict(verdict.refusal)})
         return JSONResponse(answer | {"covers_transaction": verdict.covers_transaction})
 
     @routes.post("/refresh")
-    def refresh() -> dict[str, Any]:
+    async def refresh() -> dict[str, Any]:
         """Look at the database again, publish, and answer with the manifest."""
-        return keeper.look(PATIENCE).manifest
+        view = await to_thread.run_sync(context.keeper.look, PATIENCE, limiter=own_threads)
+        return view.manifest
 
     @routes.post("/refused", status_code=204)
     def refused(write: RefusedWrite) -> None:
@@ -72,5 +93,7 @@ def gate_routes(keeper: ViewKeeper, checker: Checker) -> APIRouter:
             source=write.source,
             actor=write.actor,
         )
+        with context.database() as db:
+            add_refusal(db, asdict(refusal) | write.model_dump(exclude={"refusal"}))
 
     return routes

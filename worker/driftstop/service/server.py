@@ -1,5 +1,6 @@
 """Runs the worker until it is told to stop."""
 
+import signal
 import socket
 
 import structlog
@@ -10,6 +11,7 @@ from driftstop.gate.checker import Checker
 from driftstop.gate.keeper import ViewKeeper
 from driftstop.policy.loader import load_policy
 from driftstop.service.app import create_app
+from driftstop.service.background import Background
 from driftstop.service.context import Context
 from driftstop.service.logs import configure_logs
 from driftstop.settings import Settings
@@ -27,11 +29,12 @@ def serve(settings: Settings) -> None:
             " value, such as the output of: openssl rand -hex 32"
         )
     keeper = ViewKeeper(settings.conninfo, load_policy(settings.policy_path))
+    context = Context(settings, keeper)
+    background = Background(context)
     listener = _listen(settings)
     configure_logs()
     keeper.start()
     checker = Checker(settings.conninfo, keeper)
-    context = Context(settings, keeper)
     config = uvicorn.Config(
         create_app(settings.secret, context, checker),
         log_config=None,
@@ -40,13 +43,20 @@ def serve(settings: Settings) -> None:
         timeout_keep_alive=75,
         timeout_graceful_shutdown=10,
     )
+    server = uvicorn.Server(config)
+    # After its graceful stop uvicorn raises the signal again, which would end us before clean-up.
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: setattr(server, "should_exit", True))
     log.info("worker.listening", address=listener.getsockname()[:2])
+    background.start()
     try:
-        uvicorn.Server(config).run([listener])
+        server.run([listener])
     finally:
+        background.stop()
         keeper.stop()
         checker.close()
         context.close()
+    log.info("worker.stopped")
 
 
 def _listen(settings: Settings) -> socket.socket:

@@ -1,13 +1,21 @@
 """Brings the `driftstop` schema up to date, through numbered migrations."""
 
+import re
 from importlib.resources import files
+from importlib.util import find_spec
+from pathlib import Path
 
 import psycopg
 
 from driftstop.errors import UnavailableError
-from driftstop.sources.postgres import Connection, cause_of, one_value
+from driftstop.sources.postgres import Connection, cause_of, one_value, set_local
 
 MIGRATION_LOCK = 0x64726966_0001  # "drif", then a number for each of our advisory locks
+
+_INCLUDE = re.compile(r"^-- include: (\w+) (\S+)$", re.MULTILINE)
+_OWNER_OF_SCHEMA = """
+SELECT pg_get_userbyid(nspowner) FROM pg_namespace
+WHERE nspname = 'driftstop' AND pg_has_role(nspowner, 'USAGE')"""
 
 
 def migrations() -> dict[int, str]:
@@ -34,15 +42,32 @@ def migrate(db: Connection) -> None:
         if _pending(db, known):
             with db.transaction():
                 db.execute("SELECT pg_advisory_xact_lock($1)", [MIGRATION_LOCK])
-                _create_ledger(db)
-                for number in _pending(db, known):
-                    db.execute(known[number])
-                    db.execute("INSERT INTO driftstop.migrations (number) VALUES ($1)", [number])
+                _migrate_as_owner(db, known)
     except psycopg.errors.InsufficientPrivilege as error:
         raise UnavailableError(
             f"This role cannot set up the schema `driftstop`: {cause_of(error)} Have the database's"
-            f" owner run: CREATE SCHEMA driftstop AUTHORIZATION {db.info.user};"
+            f" owner run: CREATE SCHEMA driftstop AUTHORIZATION {db.info.user}; If the schema"
+            f" belongs to another role: GRANT that role TO {db.info.user};"
         ) from error
+
+
+def _migrate_as_owner(db: Connection, known: dict[int, str]) -> None:
+    """So the schema's owner owns every table in it, whichever of its members comes first."""
+    role = one_value(db, "SELECT current_setting('role')")
+    set_local(db, role=one_value(db, _OWNER_OF_SCHEMA) or role)
+    _create_ledger(db)
+    for number in _pending(db, known):
+        db.execute(_INCLUDE.sub(_included, known[number]))
+        db.execute("INSERT INTO driftstop.migrations (number) VALUES ($1)", [number])
+    set_local(db, role=role)
+
+
+def _included(line: re.Match[str]) -> str:
+    """A file of a library, which is found without the time it takes to import it."""
+    package = find_spec(line[1])
+    if package is None or package.origin is None:
+        raise UnavailableError(f"The package {line[1]} is missing. Install Driftstop again.")
+    return (Path(package.origin).parent / line[2]).read_text("utf-8")
 
 
 def _create_ledger(db: Connection) -> None:

@@ -1,5 +1,6 @@
 """`driftstop audit`"""
 
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -57,6 +58,9 @@ def command(
         list[Path] | None,
         typer.Option(metavar="FILE...", help="Try SQL migrations on a scratch copy of the schema."),
     ] = None,
+    email: Annotated[
+        bool, typer.Option("--email", help="Also mail the report to DRIFTSTOP_EMAIL_TO.")
+    ] = False,
     further: Annotated[list[Path] | None, typer.Argument(metavar="", hidden=True)] = None,
 ) -> None:
     """Report the rows that break a rule, and whether Postgres enforces it. Changes nothing."""
@@ -72,20 +76,28 @@ def command(
     inputs = [path for path in (rules.path, snapshot, against, *rules.files, env_file) if path]
     inputs += migrations
     output = Output(report_format, output_file, fail_on, fold=not unfold, inputs=inputs)
-    if snapshot:
-        result = audit_snapshot(read_schema_file(snapshot), rules, chosen, baseline)
-        output.write(result)
-    elif files:
-        result = audit_files(files, rules, chosen)
-        output.write(result)
-    elif migrations:
-        from driftstop.cli.migration_audit import audit_migrations  # the sandbox is Unix-only
+    mail = None
+    if email:
+        from driftstop.cli.audit_mail import AuditMail  # smtplib and ssl are slow to import
 
-        result = audit_migrations(migrations, settings, rules, chosen)
-        output.write(result)
-    else:
-        with database(settings) as db, read_only_snapshot(db, settings.statement_timeout):
-            with showing_progress() as progress:
-                result = audit(db, rules, progress=progress, only=chosen, against=baseline)
-            output.write(result, db)
+        mail = AuditMail(settings, has_database=not (snapshot or files or migrations))
+    with mail.telling_of_failure() if mail else nullcontext():
+        if snapshot:
+            result = audit_snapshot(read_schema_file(snapshot), rules, chosen, baseline)
+            output.write(result)
+        elif files:
+            result = audit_files(files, rules, chosen)
+            output.write(result)
+        elif migrations:
+            from driftstop.cli.migration_audit import audit_migrations  # the sandbox is Unix-only
+
+            result = audit_migrations(migrations, settings, rules, chosen)
+            output.write(result)
+        else:
+            with database(settings) as db, read_only_snapshot(db, settings.statement_timeout):
+                with showing_progress() as progress:
+                    result = audit(db, rules, progress=progress, only=chosen, against=baseline)
+                output.write(result, db)
+    if mail:
+        mail.send_report(result)
     raise typer.Exit(result.exit_status(fail_on))

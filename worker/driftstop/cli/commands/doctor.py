@@ -15,7 +15,7 @@ from driftstop.cli.options import (
 )
 from driftstop.doctor.database import examine_database
 from driftstop.doctor.diagnosis import Diagnosis, Status
-from driftstop.doctor.services import examine_extension, examine_worker
+from driftstop.doctor.services import examine_extension, examine_mail, examine_worker
 from driftstop.errors import Exit, UsageError
 from driftstop.policy.loader import load_policy
 from driftstop.settings import Settings
@@ -56,6 +56,7 @@ def _examine(settings: Settings) -> Iterator[Diagnosis]:
     yield from examine_database(settings, ruled_tables)
     yield from examine_worker(settings)
     yield from examine_extension(settings)
+    yield examine_mail(settings)
 
 
 def _print(diagnosis: Diagnosis) -> None:

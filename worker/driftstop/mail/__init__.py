@@ -1,0 +1,1 @@
+"""What Driftstop mails, and how a mail gets out."""

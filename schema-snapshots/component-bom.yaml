@@ -78,773 +78,43 @@ collections:
     triggers:
       driftstop_0_bom_usage_type_004c144eaca716ee:
         definition: 'AFTER UPDATE ON bom_entry FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_bom_usage_type_004c144e1aa4471a(''[]'', ''[{"rule": "bom-usage-type", "code": "VALUE_OUT_OF_VOCABULARY", "table": "bom_entry", "message": "bom_entry.usage_type must be a code of usage_type_vocab whose lifecycle_status is active."}, {"rule": "bom-usage-type", "code": "VALUE_MISSING", "table": "bom_entry", "message": "bom_entry.usage_type is required."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN NOT "new"."usage_type" = ANY (ARRAY(SELECT "code"::text FROM "public"."usage_type_vocab" WHERE ("code" IS NOT NULL) AND ("lifecycle_status" IN ('active')))) AND "new"."usage_type" IS NOT NULL
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              ELSIF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN "new"."usage_type" IS NULL
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 1, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ("new"."usage_type" IS DISTINCT FROM "old"."usage_type") AND (NOT "new"."usage_type" = ANY (ARRAY(SELECT "code"::text FROM "public"."usage_type_vocab" WHERE ("code" IS NOT NULL) AND ("lifecycle_status" IN ('active')))) AND "new"."usage_type" IS NOT NULL)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              ELSIF (CASE WHEN "new"."usage_type" IS NULL AND "old"."usage_type" IS NOT NULL
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 1, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_bom_usage_type_004c144e1aa4471a
       driftstop_0_bom_usage_type_004c144ee9a04b2f:
         definition: 'AFTER INSERT ON bom_entry REFERENCING NEW TABLE AS driftstop_added FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_bom_usage_type_004c144e1aa4471a(''[]'', ''[{"rule": "bom-usage-type", "code": "VALUE_OUT_OF_VOCABULARY", "table": "bom_entry", "message": "bom_entry.usage_type must be a code of usage_type_vocab whose lifecycle_status is active."}, {"rule": "bom-usage-type", "code": "VALUE_MISSING", "table": "bom_entry", "message": "bom_entry.usage_type is required."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN NOT "new"."usage_type" = ANY (ARRAY(SELECT "code"::text FROM "public"."usage_type_vocab" WHERE ("code" IS NOT NULL) AND ("lifecycle_status" IN ('active')))) AND "new"."usage_type" IS NOT NULL
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              ELSIF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN "new"."usage_type" IS NULL
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 1, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ("new"."usage_type" IS DISTINCT FROM "old"."usage_type") AND (NOT "new"."usage_type" = ANY (ARRAY(SELECT "code"::text FROM "public"."usage_type_vocab" WHERE ("code" IS NOT NULL) AND ("lifecycle_status" IN ('active')))) AND "new"."usage_type" IS NOT NULL)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              ELSIF (CASE WHEN "new"."usage_type" IS NULL AND "old"."usage_type" IS NOT NULL
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 1, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_bom_usage_type_004c144e1aa4471a
       driftstop_9_bom_admission_499886ea352db945:
         definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON bom_entry FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_bom_admission_499886ea1aa4b791(''[]'', ''[{"rule": "bom-admission", "code": "BOM_ENTRY_NOT_ALLOWED", "table": "bom_entry", "message": "A BOM takes no retired component or version, and none that governance forbids."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN (SELECT NOT EXISTS (
-            SELECT FROM "component" c, "component_version" v, "governance_status_vocab" g
-            WHERE c."id" = new."component_id"
-              AND v."id" = new."component_version_id"
-              AND v."component_id" = c."id"
-              AND g."code" = c."governance_status"
-              AND (c."lifecycle_status" = 'retired'
-                OR v."lifecycle_status" = 'retired'
-                OR NOT (g."allows_new_bom_entry"
-                        OR g."requires_approval"))) FROM (SELECT "new"."component_id", "new"."component_version_id") AS "bom_entry") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "component" c, "component_version" v, "governance_status_vocab" g
-            WHERE c."id" = new."component_id"
-              AND v."id" = new."component_version_id"
-              AND v."component_id" = c."id"
-              AND g."code" = c."governance_status"
-              AND (c."lifecycle_status" = 'retired'
-                OR v."lifecycle_status" = 'retired'
-                OR NOT (g."allows_new_bom_entry"
-                        OR g."requires_approval"))) FROM (SELECT "new"."component_id", "new"."component_version_id") AS "bom_entry") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_bom_admission_499886ea1aa4b791
       driftstop_9_bom_admission_499886eaf85fe9a6:
         definition: 'AFTER INSERT OR UPDATE ON bom_entry FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_bom_admission_499886ea1aa4b791(''[]'', ''[{"rule": "bom-admission", "code": "BOM_ENTRY_NOT_ALLOWED", "table": "bom_entry", "message": "A BOM takes no retired component or version, and none that governance forbids."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN (SELECT NOT EXISTS (
-            SELECT FROM "component" c, "component_version" v, "governance_status_vocab" g
-            WHERE c."id" = new."component_id"
-              AND v."id" = new."component_version_id"
-              AND v."component_id" = c."id"
-              AND g."code" = c."governance_status"
-              AND (c."lifecycle_status" = 'retired'
-                OR v."lifecycle_status" = 'retired'
-                OR NOT (g."allows_new_bom_entry"
-                        OR g."requires_approval"))) FROM (SELECT "new"."component_id", "new"."component_version_id") AS "bom_entry") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "component" c, "component_version" v, "governance_status_vocab" g
-            WHERE c."id" = new."component_id"
-              AND v."id" = new."component_version_id"
-              AND v."component_id" = c."id"
-              AND g."code" = c."governance_status"
-              AND (c."lifecycle_status" = 'retired'
-                OR v."lifecycle_status" = 'retired'
-                OR NOT (g."allows_new_bom_entry"
-                        OR g."requires_approval"))) FROM (SELECT "new"."component_id", "new"."component_version_id") AS "bom_entry") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_bom_admission_499886ea1aa4b791
       driftstop_9_bom_consistency_a1d26f18352d4cdd:
         definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON bom_entry FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_bom_consistency_a1d26f181aa4f047(''[]'', ''[{"rule": "bom-consistency", "code": "INV-BOM-CONSISTENCY", "table": "bom_entry", "message": "The version must be one of the same component."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."component_version_id" IS NOT NULL FROM (SELECT "new"."component_version_id") AS "bom_entry")) AND ((SELECT EXISTS (
-            SELECT FROM "component_version" v
-            WHERE v."id" = new."component_version_id"
-              AND v."component_id" = new."component_id") FROM (SELECT "new"."component_id", "new"."component_version_id") AS "bom_entry") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id")) AND ((SELECT new."component_version_id" IS NOT NULL FROM (SELECT "new"."component_version_id") AS "bom_entry"))) AND ((SELECT EXISTS (
-            SELECT FROM "component_version" v
-            WHERE v."id" = new."component_version_id"
-              AND v."component_id" = new."component_id") FROM (SELECT "new"."component_id", "new"."component_version_id") AS "bom_entry") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_bom_consistency_a1d26f181aa4f047
       driftstop_9_bom_consistency_a1d26f18f85f0bed:
         definition: 'AFTER INSERT OR UPDATE ON bom_entry FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_bom_consistency_a1d26f181aa4f047(''[]'', ''[{"rule": "bom-consistency", "code": "INV-BOM-CONSISTENCY", "table": "bom_entry", "message": "The version must be one of the same component."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."component_version_id" IS NOT NULL FROM (SELECT "new"."component_version_id") AS "bom_entry")) AND ((SELECT EXISTS (
-            SELECT FROM "component_version" v
-            WHERE v."id" = new."component_version_id"
-              AND v."component_id" = new."component_id") FROM (SELECT "new"."component_id", "new"."component_version_id") AS "bom_entry") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id")) AND ((SELECT new."component_version_id" IS NOT NULL FROM (SELECT "new"."component_version_id") AS "bom_entry"))) AND ((SELECT EXISTS (
-            SELECT FROM "component_version" v
-            WHERE v."id" = new."component_version_id"
-              AND v."component_id" = new."component_id") FROM (SELECT "new"."component_id", "new"."component_version_id") AS "bom_entry") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_bom_consistency_a1d26f181aa4f047
       driftstop_9_bom_locked_b49fe00d352d7260:
         definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON bom_entry FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_bom_locked_b49fe00d1aa4aefa(''[]'', ''[{"rule": "bom-locked", "code": "INV-BOM-ENACTED-LOCK", "table": "bom_entry", "message": "The BOM of an enacted, superseded or retired publication cannot change."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN (SELECT EXISTS (
-            SELECT FROM (VALUES ("publication_id")) entry (owner), "publication" p
-            WHERE p."id" = entry.owner
-              AND p."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')) FROM (SELECT "new"."publication_id") AS "bom_entry")
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (to_jsonb(new.*) IS DISTINCT FROM to_jsonb(old.*)) AND (((SELECT EXISTS (
-            SELECT FROM (VALUES ("publication_id")) entry (owner), "publication" p
-            WHERE p."id" = entry.owner
-              AND p."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')) FROM (SELECT "old"."publication_id") AS "bom_entry")) OR ((SELECT EXISTS (
-            SELECT FROM (VALUES ("publication_id")) entry (owner), "publication" p
-            WHERE p."id" = entry.owner
-              AND p."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')) FROM (SELECT "new"."publication_id") AS "bom_entry")))
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'DELETE' THEN
-              IF (CASE WHEN (SELECT EXISTS (
-            SELECT FROM (VALUES ("publication_id")) entry (owner), "publication" p
-            WHERE p."id" = entry.owner
-              AND p."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')) FROM (SELECT "old"."publication_id") AS "bom_entry")
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("old".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'TRUNCATE' THEN
-              IF current_setting('transaction_isolation') <> 'read committed'
-                OR EXISTS (SELECT FROM "public"."bom_entry" AS old WHERE (CASE WHEN (SELECT EXISTS (
-            SELECT FROM (VALUES ("publication_id")) entry (owner), "publication" p
-            WHERE p."id" = entry.owner
-              AND p."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')) FROM (SELECT "old"."publication_id") AS "bom_entry")
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("old".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_bom_locked_b49fe00d1aa4aefa
       driftstop_9_bom_locked_b49fe00d64059690:
         definition: 'BEFORE DELETE ON bom_entry FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_bom_locked_b49fe00d1aa4aefa(''[]'', ''[{"rule": "bom-locked", "code": "INV-BOM-ENACTED-LOCK", "table": "bom_entry", "message": "The BOM of an enacted, superseded or retired publication cannot change."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN (SELECT EXISTS (
-            SELECT FROM (VALUES ("publication_id")) entry (owner), "publication" p
-            WHERE p."id" = entry.owner
-              AND p."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')) FROM (SELECT "new"."publication_id") AS "bom_entry")
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (to_jsonb(new.*) IS DISTINCT FROM to_jsonb(old.*)) AND (((SELECT EXISTS (
-            SELECT FROM (VALUES ("publication_id")) entry (owner), "publication" p
-            WHERE p."id" = entry.owner
-              AND p."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')) FROM (SELECT "old"."publication_id") AS "bom_entry")) OR ((SELECT EXISTS (
-            SELECT FROM (VALUES ("publication_id")) entry (owner), "publication" p
-            WHERE p."id" = entry.owner
-              AND p."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')) FROM (SELECT "new"."publication_id") AS "bom_entry")))
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'DELETE' THEN
-              IF (CASE WHEN (SELECT EXISTS (
-            SELECT FROM (VALUES ("publication_id")) entry (owner), "publication" p
-            WHERE p."id" = entry.owner
-              AND p."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')) FROM (SELECT "old"."publication_id") AS "bom_entry")
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("old".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'TRUNCATE' THEN
-              IF current_setting('transaction_isolation') <> 'read committed'
-                OR EXISTS (SELECT FROM "public"."bom_entry" AS old WHERE (CASE WHEN (SELECT EXISTS (
-            SELECT FROM (VALUES ("publication_id")) entry (owner), "publication" p
-            WHERE p."id" = entry.owner
-              AND p."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')) FROM (SELECT "old"."publication_id") AS "bom_entry")
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("old".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_bom_locked_b49fe00d1aa4aefa
       driftstop_9_bom_locked_b49fe00df85f1db8:
         definition: 'AFTER INSERT OR UPDATE ON bom_entry FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_bom_locked_b49fe00d1aa4aefa(''[]'', ''[{"rule": "bom-locked", "code": "INV-BOM-ENACTED-LOCK", "table": "bom_entry", "message": "The BOM of an enacted, superseded or retired publication cannot change."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN (SELECT EXISTS (
-            SELECT FROM (VALUES ("publication_id")) entry (owner), "publication" p
-            WHERE p."id" = entry.owner
-              AND p."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')) FROM (SELECT "new"."publication_id") AS "bom_entry")
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (to_jsonb(new.*) IS DISTINCT FROM to_jsonb(old.*)) AND (((SELECT EXISTS (
-            SELECT FROM (VALUES ("publication_id")) entry (owner), "publication" p
-            WHERE p."id" = entry.owner
-              AND p."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')) FROM (SELECT "old"."publication_id") AS "bom_entry")) OR ((SELECT EXISTS (
-            SELECT FROM (VALUES ("publication_id")) entry (owner), "publication" p
-            WHERE p."id" = entry.owner
-              AND p."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')) FROM (SELECT "new"."publication_id") AS "bom_entry")))
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'DELETE' THEN
-              IF (CASE WHEN (SELECT EXISTS (
-            SELECT FROM (VALUES ("publication_id")) entry (owner), "publication" p
-            WHERE p."id" = entry.owner
-              AND p."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')) FROM (SELECT "old"."publication_id") AS "bom_entry")
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("old".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'TRUNCATE' THEN
-              IF current_setting('transaction_isolation') <> 'read committed'
-                OR EXISTS (SELECT FROM "public"."bom_entry" AS old WHERE (CASE WHEN (SELECT EXISTS (
-            SELECT FROM (VALUES ("publication_id")) entry (owner), "publication" p
-            WHERE p."id" = entry.owner
-              AND p."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')) FROM (SELECT "old"."publication_id") AS "bom_entry")
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("old".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_bom_locked_b49fe00d1aa4aefa
       driftstop_9_enact_active_components_dbb53516352d085b:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON bom_entry FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_enact_active_components_dbb535161aa40ce8()
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."lifecycle_status"::text = 'enacted'
-          AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "bom_entry" e
-            LEFT JOIN "component" c ON c."id" = e."component_id"
-            WHERE e."publication_id" = new."id"
-              AND c."lifecycle_status" IS DISTINCT FROM 'active') FROM (SELECT "new"."id") AS "publication") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status")) AND ((SELECT new."lifecycle_status"::text = 'enacted'
-          AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication"))) AND ((SELECT NOT EXISTS (
-            SELECT FROM "bom_entry" e
-            LEFT JOIN "component" c ON c."id" = e."component_id"
-            WHERE e."publication_id" = new."id"
-              AND c."lifecycle_status" IS DISTINCT FROM 'active') FROM (SELECT "new"."id") AS "publication") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_enact_active_components_dbb535161aa40ce8
       driftstop_9_enact_active_versions_f86e2ead352d17a6:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON bom_entry FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_enact_active_versions_f86e2ead1aa4264b()
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."lifecycle_status"::text = 'enacted'
-          AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "bom_entry" e
-            LEFT JOIN "component_version" v
-              ON v."id" = e."component_version_id"
-              AND v."component_id" = e."component_id"
-            WHERE e."publication_id" = new."id"
-              AND v."lifecycle_status" IS DISTINCT FROM 'active') FROM (SELECT "new"."id") AS "publication") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status")) AND ((SELECT new."lifecycle_status"::text = 'enacted'
-          AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication"))) AND ((SELECT NOT EXISTS (
-            SELECT FROM "bom_entry" e
-            LEFT JOIN "component_version" v
-              ON v."id" = e."component_version_id"
-              AND v."component_id" = e."component_id"
-            WHERE e."publication_id" = new."id"
-              AND v."lifecycle_status" IS DISTINCT FROM 'active') FROM (SELECT "new"."id") AS "publication") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_enact_active_versions_f86e2ead1aa4264b
       driftstop_9_enact_governance_ea1d7383352decbc:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON bom_entry FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_enact_governance_ea1d73831aa4a81d()
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."lifecycle_status"::text = 'enacted'
-          AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "bom_entry" e
-            JOIN "component" c ON c."id" = e."component_id"
-            LEFT JOIN "governance_status_vocab" g
-              ON g."code" = c."governance_status"
-            WHERE e."publication_id" = new."id"
-              AND CASE WHEN g."requires_approval"
-                    THEN e."approval_ref" ~ '\S'
-                    ELSE g."allows_new_bom_entry" END IS NOT TRUE) FROM (SELECT "new"."id") AS "publication") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status")) AND ((SELECT new."lifecycle_status"::text = 'enacted'
-          AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication"))) AND ((SELECT NOT EXISTS (
-            SELECT FROM "bom_entry" e
-            JOIN "component" c ON c."id" = e."component_id"
-            LEFT JOIN "governance_status_vocab" g
-              ON g."code" = c."governance_status"
-            WHERE e."publication_id" = new."id"
-              AND CASE WHEN g."requires_approval"
-                    THEN e."approval_ref" ~ '\S'
-                    ELSE g."allows_new_bom_entry" END IS NOT TRUE) FROM (SELECT "new"."id") AS "publication") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_enact_governance_ea1d73831aa4a81d
       driftstop_9_publication_keeps_its_bom_96ce8dc8352d0b2f:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON bom_entry FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_publication_keeps_its_bom_96ce8dc81aa4dda2()
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ("new"."id" IS DISTINCT FROM "old"."id") AND ((SELECT old."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')
-          AND EXISTS (SELECT FROM "bom_entry" e WHERE e."publication_id" = old."id") FROM (SELECT "old"."id", "old"."lifecycle_status") AS "publication"))
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'DELETE' THEN
-              IF (CASE WHEN (SELECT old."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')
-          AND EXISTS (SELECT FROM "bom_entry" e WHERE e."publication_id" = old."id") FROM (SELECT "old"."id", "old"."lifecycle_status") AS "publication")
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("old".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'TRUNCATE' THEN
-              IF current_setting('transaction_isolation') <> 'read committed'
-                OR EXISTS (SELECT FROM "public"."publication" AS old WHERE (CASE WHEN (SELECT old."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')
-          AND EXISTS (SELECT FROM "bom_entry" e WHERE e."publication_id" = old."id") FROM (SELECT "old"."id", "old"."lifecycle_status") AS "publication")
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("old".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_publication_keeps_its_bom_96ce8dc81aa4dda2
   change_set:
     stored_as: table
     primary_key:
@@ -960,182 +230,16 @@ collections:
     triggers:
       driftstop_2_single_subject_517d29397ca81497:
         definition: 'AFTER UPDATE ON change_set_subject FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_single_subject_517d29391aa4ac24(''[]'', ''[{"rule": "single-subject", "code": "INV-CSM-SINGLE-FK", "table": "change_set_subject", "message": "Set only the reference that the subject type names; a version also needs its component."}]'')'
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT ("component_id" IS NOT NULL) = ("subject_type" IN ('component', 'component_version'))
-          AND ("component_version_id" IS NOT NULL) = ("subject_type" = 'component_version')
-          AND ("bom_entry_id" IS NOT NULL) = ("subject_type" = 'bom_entry')
-          AND ("compatibility_rule_id" IS NOT NULL) = ("subject_type" = 'compatibility_rule') FROM (SELECT "new"."subject_type", "new"."component_id", "new"."component_version_id", "new"."bom_entry_id", "new"."compatibility_rule_id") AS "change_set_subject") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."subject_type" IS DISTINCT FROM "old"."subject_type") OR ("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id") OR ("new"."bom_entry_id" IS DISTINCT FROM "old"."bom_entry_id") OR ("new"."compatibility_rule_id" IS DISTINCT FROM "old"."compatibility_rule_id")) AND ((SELECT ("component_id" IS NOT NULL) = ("subject_type" IN ('component', 'component_version'))
-          AND ("component_version_id" IS NOT NULL) = ("subject_type" = 'component_version')
-          AND ("bom_entry_id" IS NOT NULL) = ("subject_type" = 'bom_entry')
-          AND ("compatibility_rule_id" IS NOT NULL) = ("subject_type" = 'compatibility_rule') FROM (SELECT "new"."subject_type", "new"."component_id", "new"."component_version_id", "new"."bom_entry_id", "new"."compatibility_rule_id") AS "change_set_subject") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_single_subject_517d29391aa4ac24
       driftstop_2_single_subject_517d29399d33ea0c:
         definition: 'AFTER INSERT ON change_set_subject REFERENCING NEW TABLE AS driftstop_added FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_single_subject_517d29391aa4ac24(''[]'', ''[{"rule": "single-subject", "code": "INV-CSM-SINGLE-FK", "table": "change_set_subject", "message": "Set only the reference that the subject type names; a version also needs its component."}]'')'
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT ("component_id" IS NOT NULL) = ("subject_type" IN ('component', 'component_version'))
-          AND ("component_version_id" IS NOT NULL) = ("subject_type" = 'component_version')
-          AND ("bom_entry_id" IS NOT NULL) = ("subject_type" = 'bom_entry')
-          AND ("compatibility_rule_id" IS NOT NULL) = ("subject_type" = 'compatibility_rule') FROM (SELECT "new"."subject_type", "new"."component_id", "new"."component_version_id", "new"."bom_entry_id", "new"."compatibility_rule_id") AS "change_set_subject") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."subject_type" IS DISTINCT FROM "old"."subject_type") OR ("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id") OR ("new"."bom_entry_id" IS DISTINCT FROM "old"."bom_entry_id") OR ("new"."compatibility_rule_id" IS DISTINCT FROM "old"."compatibility_rule_id")) AND ((SELECT ("component_id" IS NOT NULL) = ("subject_type" IN ('component', 'component_version'))
-          AND ("component_version_id" IS NOT NULL) = ("subject_type" = 'component_version')
-          AND ("bom_entry_id" IS NOT NULL) = ("subject_type" = 'bom_entry')
-          AND ("compatibility_rule_id" IS NOT NULL) = ("subject_type" = 'compatibility_rule') FROM (SELECT "new"."subject_type", "new"."component_id", "new"."component_version_id", "new"."bom_entry_id", "new"."compatibility_rule_id") AS "change_set_subject") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_single_subject_517d29391aa4ac24
       driftstop_9_subject_consistency_6f3a341c213a2a1f:
         definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON change_set_subject FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_subject_consistency_6f3a341c1aa4840a(''[]'', ''[{"rule": "subject-consistency", "code": "INV-CSM-SINGLE-FK", "table": "change_set_subject", "message": "The version must be one of the same component."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."component_version_id" IS NOT NULL AND new."component_id" IS NOT NULL FROM (SELECT "new"."component_id", "new"."component_version_id") AS "change_set_subject")) AND ((SELECT EXISTS (
-            SELECT FROM "component_version" v
-            WHERE v."id" = new."component_version_id"
-              AND v."component_id" = new."component_id") FROM (SELECT "new"."component_id", "new"."component_version_id") AS "change_set_subject") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id")) AND ((SELECT new."component_version_id" IS NOT NULL AND new."component_id" IS NOT NULL FROM (SELECT "new"."component_id", "new"."component_version_id") AS "change_set_subject"))) AND ((SELECT EXISTS (
-            SELECT FROM "component_version" v
-            WHERE v."id" = new."component_version_id"
-              AND v."component_id" = new."component_id") FROM (SELECT "new"."component_id", "new"."component_version_id") AS "change_set_subject") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_subject_consistency_6f3a341c1aa4840a
       driftstop_9_subject_consistency_6f3a341cd3ee8ed6:
         definition: 'AFTER INSERT OR UPDATE ON change_set_subject FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_subject_consistency_6f3a341c1aa4840a(''[]'', ''[{"rule": "subject-consistency", "code": "INV-CSM-SINGLE-FK", "table": "change_set_subject", "message": "The version must be one of the same component."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."component_version_id" IS NOT NULL AND new."component_id" IS NOT NULL FROM (SELECT "new"."component_id", "new"."component_version_id") AS "change_set_subject")) AND ((SELECT EXISTS (
-            SELECT FROM "component_version" v
-            WHERE v."id" = new."component_version_id"
-              AND v."component_id" = new."component_id") FROM (SELECT "new"."component_id", "new"."component_version_id") AS "change_set_subject") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id")) AND ((SELECT new."component_version_id" IS NOT NULL AND new."component_id" IS NOT NULL FROM (SELECT "new"."component_id", "new"."component_version_id") AS "change_set_subject"))) AND ((SELECT EXISTS (
-            SELECT FROM "component_version" v
-            WHERE v."id" = new."component_version_id"
-              AND v."component_id" = new."component_id") FROM (SELECT "new"."component_id", "new"."component_version_id") AS "change_set_subject") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_subject_consistency_6f3a341c1aa4840a
   compatibility_rule:
     stored_as: table
     primary_key:
@@ -1222,92 +326,13 @@ collections:
     triggers:
       driftstop_2_compatibility_authority_34354e8a66dd6945:
         definition: 'AFTER UPDATE ON compatibility_rule FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_compatibility_authority_34354e8a1aa41b05(''[]'', ''[{"rule": "compatibility-authority", "code": "AUTHORITY_REQUIRED", "table": "compatibility_rule", "message": "A forbidden pair can be enforced only with an authority_ref."}]'')'
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT NOT ("is_enforced" AND "rule_type" = 'forbidden') OR "authority_ref" ~ '\S' IS TRUE FROM (SELECT "new"."rule_type", "new"."is_enforced", "new"."authority_ref") AS "compatibility_rule") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."rule_type" IS DISTINCT FROM "old"."rule_type") OR ("new"."is_enforced" IS DISTINCT FROM "old"."is_enforced") OR ("new"."authority_ref" IS DISTINCT FROM "old"."authority_ref")) AND ((SELECT NOT ("is_enforced" AND "rule_type" = 'forbidden') OR "authority_ref" ~ '\S' IS TRUE FROM (SELECT "new"."rule_type", "new"."is_enforced", "new"."authority_ref") AS "compatibility_rule") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_compatibility_authority_34354e8a1aa41b05
       driftstop_2_compatibility_authority_34354e8ae92ea591:
         definition: 'AFTER INSERT ON compatibility_rule REFERENCING NEW TABLE AS driftstop_added FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_compatibility_authority_34354e8a1aa41b05(''[]'', ''[{"rule": "compatibility-authority", "code": "AUTHORITY_REQUIRED", "table": "compatibility_rule", "message": "A forbidden pair can be enforced only with an authority_ref."}]'')'
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT NOT ("is_enforced" AND "rule_type" = 'forbidden') OR "authority_ref" ~ '\S' IS TRUE FROM (SELECT "new"."rule_type", "new"."is_enforced", "new"."authority_ref") AS "compatibility_rule") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."rule_type" IS DISTINCT FROM "old"."rule_type") OR ("new"."is_enforced" IS DISTINCT FROM "old"."is_enforced") OR ("new"."authority_ref" IS DISTINCT FROM "old"."authority_ref")) AND ((SELECT NOT ("is_enforced" AND "rule_type" = 'forbidden') OR "authority_ref" ~ '\S' IS TRUE FROM (SELECT "new"."rule_type", "new"."is_enforced", "new"."authority_ref") AS "compatibility_rule") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_compatibility_authority_34354e8a1aa41b05
       driftstop_9_compatibility_updated_at_6472ae22a129760c:
         definition: BEFORE UPDATE ON compatibility_rule FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_compatibility_updated_at_6472ae221aa4f6ef('[]', '[]')
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
-            IF (CASE WHEN true
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-              "new"."updated_at" := CAST((now()) AS timestamp with time zone);
-            END IF;
-            RETURN NEW;
-          END
+        function: driftstop.driftstop_compatibility_updated_at_6472ae221aa4f6ef
   component:
     stored_as: table
     primary_key:
@@ -1429,1367 +454,94 @@ collections:
     triggers:
       driftstop_0_component_governance_d51f86d80c03f6ce:
         definition: 'AFTER UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_component_governance_d51f86d81aa440ee(''[]'', ''[{"rule": "component-governance", "code": "VALUE_OUT_OF_VOCABULARY", "table": "component", "message": "component.governance_status must be a code of governance_status_vocab whose lifecycle_status is active."}, {"rule": "component-governance", "code": "VALUE_MISSING", "table": "component", "message": "component.governance_status is required."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN NOT "new"."governance_status" = ANY (ARRAY(SELECT "code"::text FROM "public"."governance_status_vocab" WHERE ("code" IS NOT NULL) AND ("lifecycle_status" IN ('active')))) AND "new"."governance_status" IS NOT NULL
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              ELSIF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN "new"."governance_status" IS NULL
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 1, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ("new"."governance_status" IS DISTINCT FROM "old"."governance_status") AND (NOT "new"."governance_status" = ANY (ARRAY(SELECT "code"::text FROM "public"."governance_status_vocab" WHERE ("code" IS NOT NULL) AND ("lifecycle_status" IN ('active')))) AND "new"."governance_status" IS NOT NULL)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              ELSIF (CASE WHEN "new"."governance_status" IS NULL AND "old"."governance_status" IS NOT NULL
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 1, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_component_governance_d51f86d81aa440ee
       driftstop_0_component_governance_d51f86d880d8cd19:
         definition: 'AFTER INSERT ON component REFERENCING NEW TABLE AS driftstop_added FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_component_governance_d51f86d81aa440ee(''[]'', ''[{"rule": "component-governance", "code": "VALUE_OUT_OF_VOCABULARY", "table": "component", "message": "component.governance_status must be a code of governance_status_vocab whose lifecycle_status is active."}, {"rule": "component-governance", "code": "VALUE_MISSING", "table": "component", "message": "component.governance_status is required."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN NOT "new"."governance_status" = ANY (ARRAY(SELECT "code"::text FROM "public"."governance_status_vocab" WHERE ("code" IS NOT NULL) AND ("lifecycle_status" IN ('active')))) AND "new"."governance_status" IS NOT NULL
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              ELSIF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN "new"."governance_status" IS NULL
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 1, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ("new"."governance_status" IS DISTINCT FROM "old"."governance_status") AND (NOT "new"."governance_status" = ANY (ARRAY(SELECT "code"::text FROM "public"."governance_status_vocab" WHERE ("code" IS NOT NULL) AND ("lifecycle_status" IN ('active')))) AND "new"."governance_status" IS NOT NULL)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              ELSIF (CASE WHEN "new"."governance_status" IS NULL AND "old"."governance_status" IS NOT NULL
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 1, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_component_governance_d51f86d81aa440ee
       driftstop_0_component_type_554fd6c60c036285:
         definition: 'AFTER UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_component_type_554fd6c61aa45de7(''[]'', ''[{"rule": "component-type", "code": "VALUE_OUT_OF_VOCABULARY", "table": "component", "message": "component.component_type must be a code of component_type_vocab whose lifecycle_status is active."}, {"rule": "component-type", "code": "VALUE_MISSING", "table": "component", "message": "component.component_type is required."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN NOT "new"."component_type" = ANY (ARRAY(SELECT "code"::text FROM "public"."component_type_vocab" WHERE ("code" IS NOT NULL) AND ("lifecycle_status" IN ('active')))) AND "new"."component_type" IS NOT NULL
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              ELSIF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN "new"."component_type" IS NULL
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 1, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ("new"."component_type" IS DISTINCT FROM "old"."component_type") AND (NOT "new"."component_type" = ANY (ARRAY(SELECT "code"::text FROM "public"."component_type_vocab" WHERE ("code" IS NOT NULL) AND ("lifecycle_status" IN ('active')))) AND "new"."component_type" IS NOT NULL)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              ELSIF (CASE WHEN "new"."component_type" IS NULL AND "old"."component_type" IS NOT NULL
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 1, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_component_type_554fd6c61aa45de7
       driftstop_0_component_type_554fd6c680d88b45:
         definition: 'AFTER INSERT ON component REFERENCING NEW TABLE AS driftstop_added FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_component_type_554fd6c61aa45de7(''[]'', ''[{"rule": "component-type", "code": "VALUE_OUT_OF_VOCABULARY", "table": "component", "message": "component.component_type must be a code of component_type_vocab whose lifecycle_status is active."}, {"rule": "component-type", "code": "VALUE_MISSING", "table": "component", "message": "component.component_type is required."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN NOT "new"."component_type" = ANY (ARRAY(SELECT "code"::text FROM "public"."component_type_vocab" WHERE ("code" IS NOT NULL) AND ("lifecycle_status" IN ('active')))) AND "new"."component_type" IS NOT NULL
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              ELSIF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN "new"."component_type" IS NULL
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 1, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ("new"."component_type" IS DISTINCT FROM "old"."component_type") AND (NOT "new"."component_type" = ANY (ARRAY(SELECT "code"::text FROM "public"."component_type_vocab" WHERE ("code" IS NOT NULL) AND ("lifecycle_status" IN ('active')))) AND "new"."component_type" IS NOT NULL)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              ELSIF (CASE WHEN "new"."component_type" IS NULL AND "old"."component_type" IS NOT NULL
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 1, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_component_type_554fd6c61aa45de7
       driftstop_1_component_lifecycle_c95f07ae0c035577:
         definition: 'AFTER UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_component_lifecycle_c95f07ae1aa4ec1e(''[]'', ''[{"rule": "component-lifecycle", "code": "TRANSITION_NOT_ALLOWED", "table": "component", "message": "component.lifecycle_status starts as draft or active, and may move only from draft to active; active to deprecated, superseded, retired; deprecated to superseded, retired."}]'')'
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN NOT coalesce("new"."lifecycle_status" = ANY (ARRAY['draft', 'active']::text[]), false)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status") AND (NOT (((NOT coalesce("old"."lifecycle_status" = ANY (ARRAY['draft', 'active', 'deprecated', 'superseded', 'retired']::text[]), false)) AND (coalesce("new"."lifecycle_status" = ANY (ARRAY['draft', 'active', 'deprecated', 'superseded', 'retired']::text[]), false))) OR ((coalesce("old"."lifecycle_status" = ANY (ARRAY['draft']::text[]), false)) AND (coalesce("new"."lifecycle_status" = ANY (ARRAY['active']::text[]), false))) OR ((coalesce("old"."lifecycle_status" = ANY (ARRAY['active']::text[]), false)) AND (coalesce("new"."lifecycle_status" = ANY (ARRAY['deprecated', 'superseded', 'retired']::text[]), false))) OR ((coalesce("old"."lifecycle_status" = ANY (ARRAY['deprecated']::text[]), false)) AND (coalesce("new"."lifecycle_status" = ANY (ARRAY['superseded', 'retired']::text[]), false)))))
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_component_lifecycle_c95f07ae1aa4ec1e
       driftstop_1_component_lifecycle_c95f07ae80d82ae7:
         definition: 'AFTER INSERT ON component REFERENCING NEW TABLE AS driftstop_added FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_component_lifecycle_c95f07ae1aa4ec1e(''[]'', ''[{"rule": "component-lifecycle", "code": "TRANSITION_NOT_ALLOWED", "table": "component", "message": "component.lifecycle_status starts as draft or active, and may move only from draft to active; active to deprecated, superseded, retired; deprecated to superseded, retired."}]'')'
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN NOT coalesce("new"."lifecycle_status" = ANY (ARRAY['draft', 'active']::text[]), false)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status") AND (NOT (((NOT coalesce("old"."lifecycle_status" = ANY (ARRAY['draft', 'active', 'deprecated', 'superseded', 'retired']::text[]), false)) AND (coalesce("new"."lifecycle_status" = ANY (ARRAY['draft', 'active', 'deprecated', 'superseded', 'retired']::text[]), false))) OR ((coalesce("old"."lifecycle_status" = ANY (ARRAY['draft']::text[]), false)) AND (coalesce("new"."lifecycle_status" = ANY (ARRAY['active']::text[]), false))) OR ((coalesce("old"."lifecycle_status" = ANY (ARRAY['active']::text[]), false)) AND (coalesce("new"."lifecycle_status" = ANY (ARRAY['deprecated', 'superseded', 'retired']::text[]), false))) OR ((coalesce("old"."lifecycle_status" = ANY (ARRAY['deprecated']::text[]), false)) AND (coalesce("new"."lifecycle_status" = ANY (ARRAY['superseded', 'retired']::text[]), false)))))
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_component_lifecycle_c95f07ae1aa4ec1e
       driftstop_2_component_code_form_eacf0bea0c034115:
         definition: 'AFTER UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_component_code_form_eacf0bea1aa474ee(''[]'', ''[{"rule": "component-code-form", "code": "CODE_NOT_KEBAB_CASE", "table": "component", "message": "A code is lower-case words and digits joined by hyphens, as in rate-guard."}]'')'
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT ("code" ~ '^[a-z0-9]+(-[a-z0-9]+)*$') IS TRUE FROM (SELECT "new"."code") AS "component") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ("new"."code" IS DISTINCT FROM "old"."code") AND ((SELECT ("code" ~ '^[a-z0-9]+(-[a-z0-9]+)*$') IS TRUE FROM (SELECT "new"."code") AS "component") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_component_code_form_eacf0bea1aa474ee
       driftstop_2_component_code_form_eacf0bea80d81c51:
         definition: 'AFTER INSERT ON component REFERENCING NEW TABLE AS driftstop_added FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_component_code_form_eacf0bea1aa474ee(''[]'', ''[{"rule": "component-code-form", "code": "CODE_NOT_KEBAB_CASE", "table": "component", "message": "A code is lower-case words and digits joined by hyphens, as in rate-guard."}]'')'
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT ("code" ~ '^[a-z0-9]+(-[a-z0-9]+)*$') IS TRUE FROM (SELECT "new"."code") AS "component") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ("new"."code" IS DISTINCT FROM "old"."code") AND ((SELECT ("code" ~ '^[a-z0-9]+(-[a-z0-9]+)*$') IS TRUE FROM (SELECT "new"."code") AS "component") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_component_code_form_eacf0bea1aa474ee
       driftstop_2_component_essentials_440ceac10c03cde7:
         definition: 'AFTER UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_component_essentials_440ceac11aa45ef8(''[]'', ''[{"rule": "component-essentials", "code": "VALUE_MISSING", "table": "component", "message": "A component needs a name, an owner and a spec summary."}]'')'
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT ("name" ~ '\S' AND "owner" ~ '\S' AND "spec_summary" ~ '\S') IS TRUE FROM (SELECT "new"."name", "new"."owner", "new"."spec_summary") AS "component") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."name" IS DISTINCT FROM "old"."name") OR ("new"."owner" IS DISTINCT FROM "old"."owner") OR ("new"."spec_summary" IS DISTINCT FROM "old"."spec_summary")) AND ((SELECT ("name" ~ '\S' AND "owner" ~ '\S' AND "spec_summary" ~ '\S') IS TRUE FROM (SELECT "new"."name", "new"."owner", "new"."spec_summary") AS "component") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_component_essentials_440ceac11aa45ef8
       driftstop_2_component_essentials_440ceac180d82a20:
         definition: 'AFTER INSERT ON component REFERENCING NEW TABLE AS driftstop_added FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_component_essentials_440ceac11aa45ef8(''[]'', ''[{"rule": "component-essentials", "code": "VALUE_MISSING", "table": "component", "message": "A component needs a name, an owner and a spec summary."}]'')'
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT ("name" ~ '\S' AND "owner" ~ '\S' AND "spec_summary" ~ '\S') IS TRUE FROM (SELECT "new"."name", "new"."owner", "new"."spec_summary") AS "component") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."name" IS DISTINCT FROM "old"."name") OR ("new"."owner" IS DISTINCT FROM "old"."owner") OR ("new"."spec_summary" IS DISTINCT FROM "old"."spec_summary")) AND ((SELECT ("name" ~ '\S' AND "owner" ~ '\S' AND "spec_summary" ~ '\S') IS TRUE FROM (SELECT "new"."name", "new"."owner", "new"."spec_summary") AS "component") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_component_essentials_440ceac11aa45ef8
       driftstop_2_lifecycle_governance_5aee8cc00c03d377:
         definition: 'AFTER UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_lifecycle_governance_5aee8cc01aa431ea(''[]'', ''[{"rule": "lifecycle-governance", "code": "INV-LIFECYCLE-GOV-CONSISTENT", "table": "component", "message": "Only an active component is approved for reuse, and a retired one is not experimental."}]'')'
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT CASE "governance_status"
-            WHEN 'approved_for_reuse' THEN "lifecycle_status" = 'active'
-            WHEN 'experimental' THEN "lifecycle_status" <> 'retired'
-            ELSE true
-          END FROM (SELECT "new"."lifecycle_status", "new"."governance_status") AS "component") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status") OR ("new"."governance_status" IS DISTINCT FROM "old"."governance_status")) AND ((SELECT CASE "governance_status"
-            WHEN 'approved_for_reuse' THEN "lifecycle_status" = 'active'
-            WHEN 'experimental' THEN "lifecycle_status" <> 'retired'
-            ELSE true
-          END FROM (SELECT "new"."lifecycle_status", "new"."governance_status") AS "component") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_lifecycle_governance_5aee8cc01aa431ea
       driftstop_2_lifecycle_governance_5aee8cc080d87bea:
         definition: 'AFTER INSERT ON component REFERENCING NEW TABLE AS driftstop_added FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_lifecycle_governance_5aee8cc01aa431ea(''[]'', ''[{"rule": "lifecycle-governance", "code": "INV-LIFECYCLE-GOV-CONSISTENT", "table": "component", "message": "Only an active component is approved for reuse, and a retired one is not experimental."}]'')'
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT CASE "governance_status"
-            WHEN 'approved_for_reuse' THEN "lifecycle_status" = 'active'
-            WHEN 'experimental' THEN "lifecycle_status" <> 'retired'
-            ELSE true
-          END FROM (SELECT "new"."lifecycle_status", "new"."governance_status") AS "component") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status") OR ("new"."governance_status" IS DISTINCT FROM "old"."governance_status")) AND ((SELECT CASE "governance_status"
-            WHEN 'approved_for_reuse' THEN "lifecycle_status" = 'active'
-            WHEN 'experimental' THEN "lifecycle_status" <> 'retired'
-            ELSE true
-          END FROM (SELECT "new"."lifecycle_status", "new"."governance_status") AS "component") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_lifecycle_governance_5aee8cc01aa431ea
       driftstop_9_bom_admission_499886ea85ee78c8:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_bom_admission_499886ea1aa4b791()
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN (SELECT NOT EXISTS (
-            SELECT FROM "component" c, "component_version" v, "governance_status_vocab" g
-            WHERE c."id" = new."component_id"
-              AND v."id" = new."component_version_id"
-              AND v."component_id" = c."id"
-              AND g."code" = c."governance_status"
-              AND (c."lifecycle_status" = 'retired'
-                OR v."lifecycle_status" = 'retired'
-                OR NOT (g."allows_new_bom_entry"
-                        OR g."requires_approval"))) FROM (SELECT "new"."component_id", "new"."component_version_id") AS "bom_entry") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "component" c, "component_version" v, "governance_status_vocab" g
-            WHERE c."id" = new."component_id"
-              AND v."id" = new."component_version_id"
-              AND v."component_id" = c."id"
-              AND g."code" = c."governance_status"
-              AND (c."lifecycle_status" = 'retired'
-                OR v."lifecycle_status" = 'retired'
-                OR NOT (g."allows_new_bom_entry"
-                        OR g."requires_approval"))) FROM (SELECT "new"."component_id", "new"."component_version_id") AS "bom_entry") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_bom_admission_499886ea1aa4b791
       driftstop_9_component_description_f607f7d185ee7c4a:
         definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_component_description_f607f7d11aa44147(''[]'', ''[{"rule": "component-description", "code": "DESCRIPTION_REQUIRED", "table": "component", "message": "A component of this type needs a description."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN (SELECT "description" ~ '\S' IS TRUE OR NOT EXISTS (
-            SELECT FROM "component_type_vocab" t
-            WHERE t."code" = new."component_type"
-              AND t."description_required") FROM (SELECT "new"."component_type", "new"."description") AS "component") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."component_type" IS DISTINCT FROM "old"."component_type") OR ("new"."description" IS DISTINCT FROM "old"."description")) AND ((SELECT "description" ~ '\S' IS TRUE OR NOT EXISTS (
-            SELECT FROM "component_type_vocab" t
-            WHERE t."code" = new."component_type"
-              AND t."description_required") FROM (SELECT "new"."component_type", "new"."description") AS "component") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_component_description_f607f7d11aa44147
       driftstop_9_component_description_f607f7d1b64e5853:
         definition: 'AFTER INSERT OR UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_component_description_f607f7d11aa44147(''[]'', ''[{"rule": "component-description", "code": "DESCRIPTION_REQUIRED", "table": "component", "message": "A component of this type needs a description."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN (SELECT "description" ~ '\S' IS TRUE OR NOT EXISTS (
-            SELECT FROM "component_type_vocab" t
-            WHERE t."code" = new."component_type"
-              AND t."description_required") FROM (SELECT "new"."component_type", "new"."description") AS "component") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."component_type" IS DISTINCT FROM "old"."component_type") OR ("new"."description" IS DISTINCT FROM "old"."description")) AND ((SELECT "description" ~ '\S' IS TRUE OR NOT EXISTS (
-            SELECT FROM "component_type_vocab" t
-            WHERE t."code" = new."component_type"
-              AND t."description_required") FROM (SELECT "new"."component_type", "new"."description") AS "component") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_component_description_f607f7d11aa44147
       driftstop_9_component_interface_648f5f8085ee0eb2:
         definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_component_interface_648f5f801aa4a897(''[]'', ''[{"rule": "component-interface", "code": "INTERFACE_REQUIRED", "table": "component", "message": "A component of this type needs an interface summary."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN (SELECT "interface_summary" ~ '\S' IS TRUE OR NOT EXISTS (
-            SELECT FROM "component_type_vocab" t
-            WHERE t."code" = new."component_type"
-              AND t."interface_required") FROM (SELECT "new"."component_type", "new"."interface_summary") AS "component") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."component_type" IS DISTINCT FROM "old"."component_type") OR ("new"."interface_summary" IS DISTINCT FROM "old"."interface_summary")) AND ((SELECT "interface_summary" ~ '\S' IS TRUE OR NOT EXISTS (
-            SELECT FROM "component_type_vocab" t
-            WHERE t."code" = new."component_type"
-              AND t."interface_required") FROM (SELECT "new"."component_type", "new"."interface_summary") AS "component") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_component_interface_648f5f801aa4a897
       driftstop_9_component_interface_648f5f80b64e207a:
         definition: 'AFTER INSERT OR UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_component_interface_648f5f801aa4a897(''[]'', ''[{"rule": "component-interface", "code": "INTERFACE_REQUIRED", "table": "component", "message": "A component of this type needs an interface summary."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN (SELECT "interface_summary" ~ '\S' IS TRUE OR NOT EXISTS (
-            SELECT FROM "component_type_vocab" t
-            WHERE t."code" = new."component_type"
-              AND t."interface_required") FROM (SELECT "new"."component_type", "new"."interface_summary") AS "component") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."component_type" IS DISTINCT FROM "old"."component_type") OR ("new"."interface_summary" IS DISTINCT FROM "old"."interface_summary")) AND ((SELECT "interface_summary" ~ '\S' IS TRUE OR NOT EXISTS (
-            SELECT FROM "component_type_vocab" t
-            WHERE t."code" = new."component_type"
-              AND t."interface_required") FROM (SELECT "new"."component_type", "new"."interface_summary") AS "component") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_component_interface_648f5f801aa4a897
       driftstop_9_component_updated_at_3c10f9cf6b57929c:
         definition: BEFORE UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_component_updated_at_3c10f9cf1aa4ac93('[]', '[]')
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
-            IF (CASE WHEN true
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-              "new"."updated_at" := CAST((now()) AS timestamp with time zone);
-            END IF;
-            RETURN NEW;
-          END
+        function: driftstop.driftstop_component_updated_at_3c10f9cf1aa4ac93
       driftstop_9_decision_in_use_0151b0f585ee5b72:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_decision_in_use_0151b0f51aa40a23()
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."decision_type" IS DISTINCT FROM "old"."decision_type") OR ("new"."target_component_id" IS DISTINCT FROM "old"."target_component_id")) AND ((SELECT EXISTS (SELECT FROM "component" c WHERE c."reuse_decision_id" = old."id") FROM (SELECT "old"."id") AS "reuse_decision"))
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_decision_in_use_0151b0f51aa40a23
       driftstop_9_enact_active_components_dbb5351685ee3316:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_enact_active_components_dbb535161aa40ce8()
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."lifecycle_status"::text = 'enacted'
-          AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "bom_entry" e
-            LEFT JOIN "component" c ON c."id" = e."component_id"
-            WHERE e."publication_id" = new."id"
-              AND c."lifecycle_status" IS DISTINCT FROM 'active') FROM (SELECT "new"."id") AS "publication") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status")) AND ((SELECT new."lifecycle_status"::text = 'enacted'
-          AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication"))) AND ((SELECT NOT EXISTS (
-            SELECT FROM "bom_entry" e
-            LEFT JOIN "component" c ON c."id" = e."component_id"
-            WHERE e."publication_id" = new."id"
-              AND c."lifecycle_status" IS DISTINCT FROM 'active') FROM (SELECT "new"."id") AS "publication") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_enact_active_components_dbb535161aa40ce8
       driftstop_9_enact_governance_ea1d738385eeda01:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_enact_governance_ea1d73831aa4a81d()
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."lifecycle_status"::text = 'enacted'
-          AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "bom_entry" e
-            JOIN "component" c ON c."id" = e."component_id"
-            LEFT JOIN "governance_status_vocab" g
-              ON g."code" = c."governance_status"
-            WHERE e."publication_id" = new."id"
-              AND CASE WHEN g."requires_approval"
-                    THEN e."approval_ref" ~ '\S'
-                    ELSE g."allows_new_bom_entry" END IS NOT TRUE) FROM (SELECT "new"."id") AS "publication") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status")) AND ((SELECT new."lifecycle_status"::text = 'enacted'
-          AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication"))) AND ((SELECT NOT EXISTS (
-            SELECT FROM "bom_entry" e
-            JOIN "component" c ON c."id" = e."component_id"
-            LEFT JOIN "governance_status_vocab" g
-              ON g."code" = c."governance_status"
-            WHERE e."publication_id" = new."id"
-              AND CASE WHEN g."requires_approval"
-                    THEN e."approval_ref" ~ '\S'
-                    ELSE g."allows_new_bom_entry" END IS NOT TRUE) FROM (SELECT "new"."id") AS "publication") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_enact_governance_ea1d73831aa4a81d
       driftstop_9_no_activation_when_retired_cb1d2a2285eeb59d:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_no_activation_when_retired_cb1d2a221aa4b682()
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."lifecycle_status" = 'active' FROM (SELECT "new"."lifecycle_status") AS "component_version")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "component" c
-            WHERE c."id" = new."component_id"
-              AND c."lifecycle_status" = 'retired') FROM (SELECT "new"."component_id") AS "component_version") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status")) AND ((SELECT new."lifecycle_status" = 'active' FROM (SELECT "new"."lifecycle_status") AS "component_version"))) AND ((SELECT NOT EXISTS (
-            SELECT FROM "component" c
-            WHERE c."id" = new."component_id"
-              AND c."lifecycle_status" = 'retired') FROM (SELECT "new"."component_id") AS "component_version") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_no_activation_when_retired_cb1d2a221aa4b682
       driftstop_9_retire_active_version_8dae987a0c0340f4:
         definition: AFTER UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_retire_active_version_8dae987a1aa4e62a('[]', '[]')
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
-            IF (CASE WHEN ((SELECT new."lifecycle_status" = 'retired' FROM (SELECT "new"."lifecycle_status") AS "component")) AND ((TG_OP = 'INSERT') OR ((TG_OP = 'UPDATE') AND (("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status"))))
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-              UPDATE "public"."component_version" SET "lifecycle_status" = CAST('retired' AS text)
-              WHERE ("component_id" = new."id" AND "lifecycle_status" = 'active') AND (to_jsonb("component_version"."lifecycle_status") IS DISTINCT FROM to_jsonb(CAST('retired' AS text)));
-            END IF;
-            RETURN NEW;
-          END
+        function: driftstop.driftstop_retire_active_version_8dae987a1aa4e62a
       driftstop_9_retire_active_version_8dae987a85eeac3f:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_retire_active_version_8dae987a1aa4e62a('[]', '[]')
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
-            IF (CASE WHEN ((SELECT new."lifecycle_status" = 'retired' FROM (SELECT "new"."lifecycle_status") AS "component")) AND ((TG_OP = 'INSERT') OR ((TG_OP = 'UPDATE') AND (("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status"))))
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-              UPDATE "public"."component_version" SET "lifecycle_status" = CAST('retired' AS text)
-              WHERE ("component_id" = new."id" AND "lifecycle_status" = 'active') AND (to_jsonb("component_version"."lifecycle_status") IS DISTINCT FROM to_jsonb(CAST('retired' AS text)));
-            END IF;
-            RETURN NEW;
-          END
+        function: driftstop.driftstop_retire_active_version_8dae987a1aa4e62a
       driftstop_9_reuse_first_ee12775814f546ae:
         definition: 'BEFORE INSERT OR UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_reuse_first_ee1277581aa4f8bd(''[]'', ''[{"rule": "reuse-first", "code": "INV-REUSE-FIRST", "table": "component", "message": "A component needs an approved reuse decision of type create_new or extend_variant."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN (SELECT EXISTS (
-            SELECT FROM "reuse_decision" d
-            WHERE d."id" = new."reuse_decision_id"
-              AND d."decision_type" IN ('create_new', 'extend_variant')
-              AND d."approval_ref" ~ '\S') FROM (SELECT "new"."reuse_decision_id") AS "component") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ("new"."reuse_decision_id" IS DISTINCT FROM "old"."reuse_decision_id") AND ((SELECT EXISTS (
-            SELECT FROM "reuse_decision" d
-            WHERE d."id" = new."reuse_decision_id"
-              AND d."decision_type" IN ('create_new', 'extend_variant')
-              AND d."approval_ref" ~ '\S') FROM (SELECT "new"."reuse_decision_id") AS "component") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_reuse_first_ee1277581aa4f8bd
       driftstop_9_reuse_first_ee12775885ee690c:
         definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_reuse_first_ee1277581aa4f8bd(''[]'', ''[{"rule": "reuse-first", "code": "INV-REUSE-FIRST", "table": "component", "message": "A component needs an approved reuse decision of type create_new or extend_variant."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN (SELECT EXISTS (
-            SELECT FROM "reuse_decision" d
-            WHERE d."id" = new."reuse_decision_id"
-              AND d."decision_type" IN ('create_new', 'extend_variant')
-              AND d."approval_ref" ~ '\S') FROM (SELECT "new"."reuse_decision_id") AS "component") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ("new"."reuse_decision_id" IS DISTINCT FROM "old"."reuse_decision_id") AND ((SELECT EXISTS (
-            SELECT FROM "reuse_decision" d
-            WHERE d."id" = new."reuse_decision_id"
-              AND d."decision_type" IN ('create_new', 'extend_variant')
-              AND d."approval_ref" ~ '\S') FROM (SELECT "new"."reuse_decision_id") AS "component") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_reuse_first_ee1277581aa4f8bd
       driftstop_9_reuse_first_ee127758b64ec8ac:
         definition: 'AFTER INSERT OR UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_reuse_first_ee1277581aa4f8bd(''[]'', ''[{"rule": "reuse-first", "code": "INV-REUSE-FIRST", "table": "component", "message": "A component needs an approved reuse decision of type create_new or extend_variant."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN (SELECT EXISTS (
-            SELECT FROM "reuse_decision" d
-            WHERE d."id" = new."reuse_decision_id"
-              AND d."decision_type" IN ('create_new', 'extend_variant')
-              AND d."approval_ref" ~ '\S') FROM (SELECT "new"."reuse_decision_id") AS "component") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ("new"."reuse_decision_id" IS DISTINCT FROM "old"."reuse_decision_id") AND ((SELECT EXISTS (
-            SELECT FROM "reuse_decision" d
-            WHERE d."id" = new."reuse_decision_id"
-              AND d."decision_type" IN ('create_new', 'extend_variant')
-              AND d."approval_ref" ~ '\S') FROM (SELECT "new"."reuse_decision_id") AS "component") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_reuse_first_ee1277581aa4f8bd
       driftstop_9_variant_base_b03da1f014f5e4ea:
         definition: 'BEFORE INSERT OR UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_variant_base_b03da1f01aa4dac3(''[]'', ''[{"rule": "variant-base", "code": "INV-VARIANT-BASE", "table": "component", "message": "A variant''''s base must exist, be the target of its decision, and not descend from it."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN (SELECT NOT EXISTS (
-            SELECT FROM "reuse_decision" d
-            WHERE d."id" = new."reuse_decision_id"
-              AND d."decision_type" = 'extend_variant'
-              AND d."target_component_id" IS DISTINCT FROM new."base_component_id")
-          AND (new."base_component_id" IS NULL OR (
-            WITH RECURSIVE lineage (ancestor, its_base) AS (
-              SELECT c."id", c."base_component_id" FROM "component" c
-              WHERE c."id" = new."base_component_id"
-              UNION
-              SELECT c."id", c."base_component_id" FROM "component" c, lineage
-              WHERE c."id" = lineage.its_base)
-            SELECT count(*) > 0 AND bool_and(ancestor <> new."id") FROM lineage)) FROM (SELECT "new"."id", "new"."reuse_decision_id", "new"."base_component_id") AS "component") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."reuse_decision_id" IS DISTINCT FROM "old"."reuse_decision_id") OR ("new"."base_component_id" IS DISTINCT FROM "old"."base_component_id")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "reuse_decision" d
-            WHERE d."id" = new."reuse_decision_id"
-              AND d."decision_type" = 'extend_variant'
-              AND d."target_component_id" IS DISTINCT FROM new."base_component_id")
-          AND (new."base_component_id" IS NULL OR (
-            WITH RECURSIVE lineage (ancestor, its_base) AS (
-              SELECT c."id", c."base_component_id" FROM "component" c
-              WHERE c."id" = new."base_component_id"
-              UNION
-              SELECT c."id", c."base_component_id" FROM "component" c, lineage
-              WHERE c."id" = lineage.its_base)
-            SELECT count(*) > 0 AND bool_and(ancestor <> new."id") FROM lineage)) FROM (SELECT "new"."id", "new"."reuse_decision_id", "new"."base_component_id") AS "component") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_variant_base_b03da1f01aa4dac3
       driftstop_9_variant_base_b03da1f085eeb07b:
         definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_variant_base_b03da1f01aa4dac3(''[]'', ''[{"rule": "variant-base", "code": "INV-VARIANT-BASE", "table": "component", "message": "A variant''''s base must exist, be the target of its decision, and not descend from it."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN (SELECT NOT EXISTS (
-            SELECT FROM "reuse_decision" d
-            WHERE d."id" = new."reuse_decision_id"
-              AND d."decision_type" = 'extend_variant'
-              AND d."target_component_id" IS DISTINCT FROM new."base_component_id")
-          AND (new."base_component_id" IS NULL OR (
-            WITH RECURSIVE lineage (ancestor, its_base) AS (
-              SELECT c."id", c."base_component_id" FROM "component" c
-              WHERE c."id" = new."base_component_id"
-              UNION
-              SELECT c."id", c."base_component_id" FROM "component" c, lineage
-              WHERE c."id" = lineage.its_base)
-            SELECT count(*) > 0 AND bool_and(ancestor <> new."id") FROM lineage)) FROM (SELECT "new"."id", "new"."reuse_decision_id", "new"."base_component_id") AS "component") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."reuse_decision_id" IS DISTINCT FROM "old"."reuse_decision_id") OR ("new"."base_component_id" IS DISTINCT FROM "old"."base_component_id")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "reuse_decision" d
-            WHERE d."id" = new."reuse_decision_id"
-              AND d."decision_type" = 'extend_variant'
-              AND d."target_component_id" IS DISTINCT FROM new."base_component_id")
-          AND (new."base_component_id" IS NULL OR (
-            WITH RECURSIVE lineage (ancestor, its_base) AS (
-              SELECT c."id", c."base_component_id" FROM "component" c
-              WHERE c."id" = new."base_component_id"
-              UNION
-              SELECT c."id", c."base_component_id" FROM "component" c, lineage
-              WHERE c."id" = lineage.its_base)
-            SELECT count(*) > 0 AND bool_and(ancestor <> new."id") FROM lineage)) FROM (SELECT "new"."id", "new"."reuse_decision_id", "new"."base_component_id") AS "component") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_variant_base_b03da1f01aa4dac3
       driftstop_9_variant_base_b03da1f0b64eca0b:
         definition: 'AFTER INSERT OR UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_variant_base_b03da1f01aa4dac3(''[]'', ''[{"rule": "variant-base", "code": "INV-VARIANT-BASE", "table": "component", "message": "A variant''''s base must exist, be the target of its decision, and not descend from it."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN (SELECT NOT EXISTS (
-            SELECT FROM "reuse_decision" d
-            WHERE d."id" = new."reuse_decision_id"
-              AND d."decision_type" = 'extend_variant'
-              AND d."target_component_id" IS DISTINCT FROM new."base_component_id")
-          AND (new."base_component_id" IS NULL OR (
-            WITH RECURSIVE lineage (ancestor, its_base) AS (
-              SELECT c."id", c."base_component_id" FROM "component" c
-              WHERE c."id" = new."base_component_id"
-              UNION
-              SELECT c."id", c."base_component_id" FROM "component" c, lineage
-              WHERE c."id" = lineage.its_base)
-            SELECT count(*) > 0 AND bool_and(ancestor <> new."id") FROM lineage)) FROM (SELECT "new"."id", "new"."reuse_decision_id", "new"."base_component_id") AS "component") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."reuse_decision_id" IS DISTINCT FROM "old"."reuse_decision_id") OR ("new"."base_component_id" IS DISTINCT FROM "old"."base_component_id")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "reuse_decision" d
-            WHERE d."id" = new."reuse_decision_id"
-              AND d."decision_type" = 'extend_variant'
-              AND d."target_component_id" IS DISTINCT FROM new."base_component_id")
-          AND (new."base_component_id" IS NULL OR (
-            WITH RECURSIVE lineage (ancestor, its_base) AS (
-              SELECT c."id", c."base_component_id" FROM "component" c
-              WHERE c."id" = new."base_component_id"
-              UNION
-              SELECT c."id", c."base_component_id" FROM "component" c, lineage
-              WHERE c."id" = lineage.its_base)
-            SELECT count(*) > 0 AND bool_and(ancestor <> new."id") FROM lineage)) FROM (SELECT "new"."id", "new"."reuse_decision_id", "new"."base_component_id") AS "component") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_variant_base_b03da1f01aa4dac3
   component_pg_ref:
     stored_as: table
     primary_key:
@@ -2899,118 +651,13 @@ collections:
     triggers:
       driftstop_9_component_description_f607f7d1fa09a5ed:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component_type_vocab FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_component_description_f607f7d11aa44147()
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN (SELECT "description" ~ '\S' IS TRUE OR NOT EXISTS (
-            SELECT FROM "component_type_vocab" t
-            WHERE t."code" = new."component_type"
-              AND t."description_required") FROM (SELECT "new"."component_type", "new"."description") AS "component") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."component_type" IS DISTINCT FROM "old"."component_type") OR ("new"."description" IS DISTINCT FROM "old"."description")) AND ((SELECT "description" ~ '\S' IS TRUE OR NOT EXISTS (
-            SELECT FROM "component_type_vocab" t
-            WHERE t."code" = new."component_type"
-              AND t."description_required") FROM (SELECT "new"."component_type", "new"."description") AS "component") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_component_description_f607f7d11aa44147
       driftstop_9_component_interface_648f5f80fa09dbd0:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component_type_vocab FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_component_interface_648f5f801aa4a897()
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN (SELECT "interface_summary" ~ '\S' IS TRUE OR NOT EXISTS (
-            SELECT FROM "component_type_vocab" t
-            WHERE t."code" = new."component_type"
-              AND t."interface_required") FROM (SELECT "new"."component_type", "new"."interface_summary") AS "component") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."component_type" IS DISTINCT FROM "old"."component_type") OR ("new"."interface_summary" IS DISTINCT FROM "old"."interface_summary")) AND ((SELECT "interface_summary" ~ '\S' IS TRUE OR NOT EXISTS (
-            SELECT FROM "component_type_vocab" t
-            WHERE t."code" = new."component_type"
-              AND t."interface_required") FROM (SELECT "new"."component_type", "new"."interface_summary") AS "component") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_component_interface_648f5f801aa4a897
       driftstop_9_component_type_updated_at_3dbc3e1e7c1f3b80:
         definition: BEFORE UPDATE ON component_type_vocab FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_component_type_updated_at_3dbc3e1e1aa46156('[]', '[]')
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
-            IF (CASE WHEN true
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-              "new"."updated_at" := CAST((now()) AS timestamp with time zone);
-            END IF;
-            RETURN NEW;
-          END
+        function: driftstop.driftstop_component_type_updated_at_3dbc3e1e1aa46156
   component_version:
     stored_as: table
     primary_key:
@@ -3124,741 +771,67 @@ collections:
     triggers:
       driftstop_1_version_lifecycle_1b658d3fe5676644:
         definition: 'AFTER INSERT ON component_version REFERENCING NEW TABLE AS driftstop_added FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_version_lifecycle_1b658d3f1aa47f16(''[]'', ''[{"rule": "version-lifecycle", "code": "TRANSITION_NOT_ALLOWED", "table": "component_version", "message": "component_version.lifecycle_status starts as draft or active, and may move only from draft to active, retired; active to deprecated, superseded, retired; deprecated to superseded, retired."}]'')'
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN NOT coalesce("new"."lifecycle_status" = ANY (ARRAY['draft', 'active']::text[]), false)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status") AND (NOT (((NOT coalesce("old"."lifecycle_status" = ANY (ARRAY['draft', 'active', 'deprecated', 'retired', 'superseded']::text[]), false)) AND (coalesce("new"."lifecycle_status" = ANY (ARRAY['draft', 'active', 'deprecated', 'retired', 'superseded']::text[]), false))) OR ((coalesce("old"."lifecycle_status" = ANY (ARRAY['draft']::text[]), false)) AND (coalesce("new"."lifecycle_status" = ANY (ARRAY['active', 'retired']::text[]), false))) OR ((coalesce("old"."lifecycle_status" = ANY (ARRAY['active']::text[]), false)) AND (coalesce("new"."lifecycle_status" = ANY (ARRAY['deprecated', 'superseded', 'retired']::text[]), false))) OR ((coalesce("old"."lifecycle_status" = ANY (ARRAY['deprecated']::text[]), false)) AND (coalesce("new"."lifecycle_status" = ANY (ARRAY['superseded', 'retired']::text[]), false)))))
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_version_lifecycle_1b658d3f1aa47f16
       driftstop_1_version_lifecycle_1b658d3fee90b783:
         definition: 'AFTER UPDATE ON component_version FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_version_lifecycle_1b658d3f1aa47f16(''[]'', ''[{"rule": "version-lifecycle", "code": "TRANSITION_NOT_ALLOWED", "table": "component_version", "message": "component_version.lifecycle_status starts as draft or active, and may move only from draft to active, retired; active to deprecated, superseded, retired; deprecated to superseded, retired."}]'')'
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN NOT coalesce("new"."lifecycle_status" = ANY (ARRAY['draft', 'active']::text[]), false)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status") AND (NOT (((NOT coalesce("old"."lifecycle_status" = ANY (ARRAY['draft', 'active', 'deprecated', 'retired', 'superseded']::text[]), false)) AND (coalesce("new"."lifecycle_status" = ANY (ARRAY['draft', 'active', 'deprecated', 'retired', 'superseded']::text[]), false))) OR ((coalesce("old"."lifecycle_status" = ANY (ARRAY['draft']::text[]), false)) AND (coalesce("new"."lifecycle_status" = ANY (ARRAY['active', 'retired']::text[]), false))) OR ((coalesce("old"."lifecycle_status" = ANY (ARRAY['active']::text[]), false)) AND (coalesce("new"."lifecycle_status" = ANY (ARRAY['deprecated', 'superseded', 'retired']::text[]), false))) OR ((coalesce("old"."lifecycle_status" = ANY (ARRAY['deprecated']::text[]), false)) AND (coalesce("new"."lifecycle_status" = ANY (ARRAY['superseded', 'retired']::text[]), false)))))
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_version_lifecycle_1b658d3f1aa47f16
       driftstop_2_version_essentials_063344b3e5675ca3:
         definition: 'AFTER INSERT ON component_version REFERENCING NEW TABLE AS driftstop_added FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_version_essentials_063344b31aa4a5cc(''[]'', ''[{"rule": "version-essentials", "code": "VALUE_MISSING", "table": "component_version", "message": "A version needs its spec detail and a changelog summary."}]'')'
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT ("spec_detail" ~ '\S' AND "changelog_summary" ~ '\S') IS TRUE FROM (SELECT "new"."spec_detail", "new"."changelog_summary") AS "component_version") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."spec_detail" IS DISTINCT FROM "old"."spec_detail") OR ("new"."changelog_summary" IS DISTINCT FROM "old"."changelog_summary")) AND ((SELECT ("spec_detail" ~ '\S' AND "changelog_summary" ~ '\S') IS TRUE FROM (SELECT "new"."spec_detail", "new"."changelog_summary") AS "component_version") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_version_essentials_063344b31aa4a5cc
       driftstop_2_version_essentials_063344b3ee905999:
         definition: 'AFTER UPDATE ON component_version FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_version_essentials_063344b31aa4a5cc(''[]'', ''[{"rule": "version-essentials", "code": "VALUE_MISSING", "table": "component_version", "message": "A version needs its spec detail and a changelog summary."}]'')'
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT ("spec_detail" ~ '\S' AND "changelog_summary" ~ '\S') IS TRUE FROM (SELECT "new"."spec_detail", "new"."changelog_summary") AS "component_version") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."spec_detail" IS DISTINCT FROM "old"."spec_detail") OR ("new"."changelog_summary" IS DISTINCT FROM "old"."changelog_summary")) AND ((SELECT ("spec_detail" ~ '\S' AND "changelog_summary" ~ '\S') IS TRUE FROM (SELECT "new"."spec_detail", "new"."changelog_summary") AS "component_version") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_version_essentials_063344b31aa4a5cc
       driftstop_9_bom_admission_499886ea92dd0f99:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component_version FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_bom_admission_499886ea1aa4b791()
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN (SELECT NOT EXISTS (
-            SELECT FROM "component" c, "component_version" v, "governance_status_vocab" g
-            WHERE c."id" = new."component_id"
-              AND v."id" = new."component_version_id"
-              AND v."component_id" = c."id"
-              AND g."code" = c."governance_status"
-              AND (c."lifecycle_status" = 'retired'
-                OR v."lifecycle_status" = 'retired'
-                OR NOT (g."allows_new_bom_entry"
-                        OR g."requires_approval"))) FROM (SELECT "new"."component_id", "new"."component_version_id") AS "bom_entry") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "component" c, "component_version" v, "governance_status_vocab" g
-            WHERE c."id" = new."component_id"
-              AND v."id" = new."component_version_id"
-              AND v."component_id" = c."id"
-              AND g."code" = c."governance_status"
-              AND (c."lifecycle_status" = 'retired'
-                OR v."lifecycle_status" = 'retired'
-                OR NOT (g."allows_new_bom_entry"
-                        OR g."requires_approval"))) FROM (SELECT "new"."component_id", "new"."component_version_id") AS "bom_entry") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_bom_admission_499886ea1aa4b791
       driftstop_9_bom_consistency_a1d26f1892ddf572:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component_version FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_bom_consistency_a1d26f181aa4f047()
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."component_version_id" IS NOT NULL FROM (SELECT "new"."component_version_id") AS "bom_entry")) AND ((SELECT EXISTS (
-            SELECT FROM "component_version" v
-            WHERE v."id" = new."component_version_id"
-              AND v."component_id" = new."component_id") FROM (SELECT "new"."component_id", "new"."component_version_id") AS "bom_entry") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id")) AND ((SELECT new."component_version_id" IS NOT NULL FROM (SELECT "new"."component_version_id") AS "bom_entry"))) AND ((SELECT EXISTS (
-            SELECT FROM "component_version" v
-            WHERE v."id" = new."component_version_id"
-              AND v."component_id" = new."component_id") FROM (SELECT "new"."component_id", "new"."component_version_id") AS "bom_entry") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_bom_consistency_a1d26f181aa4f047
       driftstop_9_enact_active_versions_f86e2ead92dde985:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component_version FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_enact_active_versions_f86e2ead1aa4264b()
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."lifecycle_status"::text = 'enacted'
-          AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "bom_entry" e
-            LEFT JOIN "component_version" v
-              ON v."id" = e."component_version_id"
-              AND v."component_id" = e."component_id"
-            WHERE e."publication_id" = new."id"
-              AND v."lifecycle_status" IS DISTINCT FROM 'active') FROM (SELECT "new"."id") AS "publication") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status")) AND ((SELECT new."lifecycle_status"::text = 'enacted'
-          AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication"))) AND ((SELECT NOT EXISTS (
-            SELECT FROM "bom_entry" e
-            LEFT JOIN "component_version" v
-              ON v."id" = e."component_version_id"
-              AND v."component_id" = e."component_id"
-            WHERE e."publication_id" = new."id"
-              AND v."lifecycle_status" IS DISTINCT FROM 'active') FROM (SELECT "new"."id") AS "publication") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_enact_active_versions_f86e2ead1aa4264b
       driftstop_9_golden_member_consistency_379d412c92dd54a0:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component_version FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_golden_member_consistency_379d412c1aa4dccf()
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."component_version_id" IS NOT NULL FROM (SELECT "new"."component_version_id") AS "golden_path_member")) AND ((SELECT EXISTS (
-            SELECT FROM "component_version" v
-            WHERE v."id" = new."component_version_id"
-              AND v."component_id" = new."component_id") FROM (SELECT "new"."component_id", "new"."component_version_id") AS "golden_path_member") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id")) AND ((SELECT new."component_version_id" IS NOT NULL FROM (SELECT "new"."component_version_id") AS "golden_path_member"))) AND ((SELECT EXISTS (
-            SELECT FROM "component_version" v
-            WHERE v."id" = new."component_version_id"
-              AND v."component_id" = new."component_id") FROM (SELECT "new"."component_id", "new"."component_version_id") AS "golden_path_member") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_golden_member_consistency_379d412c1aa4dccf
       driftstop_9_no_activation_when_retired_cb1d2a2292dd505b:
         definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component_version FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_no_activation_when_retired_cb1d2a221aa4b682(''[]'', ''[{"rule": "no-activation-when-retired", "code": "INV-COMP-RETIRED-NO-ACTIVE", "table": "component_version", "message": "The component is retired, so no version of it can be active."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."lifecycle_status" = 'active' FROM (SELECT "new"."lifecycle_status") AS "component_version")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "component" c
-            WHERE c."id" = new."component_id"
-              AND c."lifecycle_status" = 'retired') FROM (SELECT "new"."component_id") AS "component_version") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status")) AND ((SELECT new."lifecycle_status" = 'active' FROM (SELECT "new"."lifecycle_status") AS "component_version"))) AND ((SELECT NOT EXISTS (
-            SELECT FROM "component" c
-            WHERE c."id" = new."component_id"
-              AND c."lifecycle_status" = 'retired') FROM (SELECT "new"."component_id") AS "component_version") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_no_activation_when_retired_cb1d2a221aa4b682
       driftstop_9_no_activation_when_retired_cb1d2a22ef2c0d68:
         definition: 'AFTER INSERT OR UPDATE ON component_version FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_no_activation_when_retired_cb1d2a221aa4b682(''[]'', ''[{"rule": "no-activation-when-retired", "code": "INV-COMP-RETIRED-NO-ACTIVE", "table": "component_version", "message": "The component is retired, so no version of it can be active."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."lifecycle_status" = 'active' FROM (SELECT "new"."lifecycle_status") AS "component_version")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "component" c
-            WHERE c."id" = new."component_id"
-              AND c."lifecycle_status" = 'retired') FROM (SELECT "new"."component_id") AS "component_version") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status")) AND ((SELECT new."lifecycle_status" = 'active' FROM (SELECT "new"."lifecycle_status") AS "component_version"))) AND ((SELECT NOT EXISTS (
-            SELECT FROM "component" c
-            WHERE c."id" = new."component_id"
-              AND c."lifecycle_status" = 'retired') FROM (SELECT "new"."component_id") AS "component_version") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_no_activation_when_retired_cb1d2a221aa4b682
       driftstop_9_retire_active_version_8dae987a92dd2856:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component_version FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_retire_active_version_8dae987a1aa4e62a()
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
-            IF (CASE WHEN ((SELECT new."lifecycle_status" = 'retired' FROM (SELECT "new"."lifecycle_status") AS "component")) AND ((TG_OP = 'INSERT') OR ((TG_OP = 'UPDATE') AND (("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status"))))
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-              UPDATE "public"."component_version" SET "lifecycle_status" = CAST('retired' AS text)
-              WHERE ("component_id" = new."id" AND "lifecycle_status" = 'active') AND (to_jsonb("component_version"."lifecycle_status") IS DISTINCT FROM to_jsonb(CAST('retired' AS text)));
-            END IF;
-            RETURN NEW;
-          END
+        function: driftstop.driftstop_retire_active_version_8dae987a1aa4e62a
       driftstop_9_subject_consistency_6f3a341c92dd47d0:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component_version FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_subject_consistency_6f3a341c1aa4840a()
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."component_version_id" IS NOT NULL AND new."component_id" IS NOT NULL FROM (SELECT "new"."component_id", "new"."component_version_id") AS "change_set_subject")) AND ((SELECT EXISTS (
-            SELECT FROM "component_version" v
-            WHERE v."id" = new."component_version_id"
-              AND v."component_id" = new."component_id") FROM (SELECT "new"."component_id", "new"."component_version_id") AS "change_set_subject") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id")) AND ((SELECT new."component_version_id" IS NOT NULL AND new."component_id" IS NOT NULL FROM (SELECT "new"."component_id", "new"."component_version_id") AS "change_set_subject"))) AND ((SELECT EXISTS (
-            SELECT FROM "component_version" v
-            WHERE v."id" = new."component_version_id"
-              AND v."component_id" = new."component_id") FROM (SELECT "new"."component_id", "new"."component_version_id") AS "change_set_subject") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_subject_consistency_6f3a341c1aa4840a
       driftstop_9_version_activated_at_abcea08c9b08d73d:
         definition: BEFORE INSERT OR UPDATE ON component_version FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_version_activated_at_abcea08c1aa41189('[]', '[]')
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
-            IF (CASE WHEN (SELECT new."lifecycle_status" = 'active' AND old."lifecycle_status" IS DISTINCT FROM 'active' FROM (SELECT "new"."lifecycle_status") AS "component_version")
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-              "new"."activated_at" := CAST((now()) AS timestamp with time zone);
-            END IF;
-            RETURN NEW;
-          END
+        function: driftstop.driftstop_version_activated_at_abcea08c1aa41189
       driftstop_9_version_hash_53ff5bc19b083f98:
         definition: BEFORE INSERT OR UPDATE ON component_version FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_version_hash_53ff5bc11aa48ff1('[]', '[]')
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
-            IF (CASE WHEN true
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-              "new"."content_hash" := CAST((SELECT encode(sha256(convert_to(jsonb_build_array(
-            "spec_detail", "implementation_ref", "changelog_summary", "content_profile"
-          )::text, 'UTF8')), 'hex') FROM (SELECT "new"."spec_detail", "new"."changelog_summary", "new"."implementation_ref", "new"."content_profile") AS "component_version") AS text);
-            END IF;
-            RETURN NEW;
-          END
+        function: driftstop.driftstop_version_hash_53ff5bc11aa48ff1
       driftstop_9_version_identity_17020c1cee90de87:
         definition: 'AFTER UPDATE ON component_version FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_version_identity_17020c1c1aa4d774(''[]'', ''[{"rule": "version-identity", "code": "INV-BOM-CONSISTENCY", "table": "component_version", "message": "A version keeps its component and its number."}]'')'
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."version_number" IS DISTINCT FROM "old"."version_number")) AND ((true))
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_version_identity_17020c1c1aa4d774
       driftstop_9_version_number_ed9a9ba592dd747a:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component_version FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_version_number_ed9a9ba51aa454f9('[]', '[]')
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
-            IF (CASE WHEN true
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-              "new"."version_number" := CAST((SELECT (SELECT coalesce(max(v."version_number"), 0) + 1
-           FROM "component_version" v
-           WHERE v."component_id" = new."component_id") FROM (SELECT "new"."component_id") AS "component_version") AS integer);
-            END IF;
-            RETURN NEW;
-          END
+        function: driftstop.driftstop_version_number_ed9a9ba51aa454f9
       driftstop_9_version_number_ed9a9ba5c55e797d:
         definition: BEFORE INSERT ON component_version FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_version_number_ed9a9ba51aa454f9('[]', '[]')
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
-            IF (CASE WHEN true
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-              "new"."version_number" := CAST((SELECT (SELECT coalesce(max(v."version_number"), 0) + 1
-           FROM "component_version" v
-           WHERE v."component_id" = new."component_id") FROM (SELECT "new"."component_id") AS "component_version") AS integer);
-            END IF;
-            RETURN NEW;
-          END
+        function: driftstop.driftstop_version_number_ed9a9ba51aa454f9
       driftstop_9_version_supersedes_fff43bb592ddcf9a:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component_version FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_version_supersedes_fff43bb51aa4ed77('[]', '[]')
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
-            IF (CASE WHEN ((SELECT new."lifecycle_status" = 'active' FROM (SELECT "new"."lifecycle_status") AS "component_version")) AND ((TG_OP = 'INSERT' AND NOT EXISTS (SELECT FROM "public"."component_version" WHERE ("component_version"."id") = ("new"."id"))) OR ((TG_OP = 'UPDATE') AND (("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status") OR ("new"."id" IS DISTINCT FROM "old"."id"))))
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-              UPDATE "public"."component_version" SET "lifecycle_status" = CAST('superseded' AS text)
-              WHERE ("component_id" = new."component_id" AND "lifecycle_status" = 'active') AND (to_jsonb("component_version"."lifecycle_status") IS DISTINCT FROM to_jsonb(CAST('superseded' AS text))) AND ((("component_version"."id") = ("old"."id")) IS NOT TRUE);
-            END IF;
-            RETURN NEW;
-          END
+        function: driftstop.driftstop_version_supersedes_fff43bb51aa4ed77
       driftstop_9_version_supersedes_fff43bb59b08f957:
         definition: BEFORE INSERT OR UPDATE ON component_version FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_version_supersedes_fff43bb51aa4ed77('[]', '[]')
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
-            IF (CASE WHEN ((SELECT new."lifecycle_status" = 'active' FROM (SELECT "new"."lifecycle_status") AS "component_version")) AND ((TG_OP = 'INSERT' AND NOT EXISTS (SELECT FROM "public"."component_version" WHERE ("component_version"."id") = ("new"."id"))) OR ((TG_OP = 'UPDATE') AND (("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status") OR ("new"."id" IS DISTINCT FROM "old"."id"))))
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-              UPDATE "public"."component_version" SET "lifecycle_status" = CAST('superseded' AS text)
-              WHERE ("component_id" = new."component_id" AND "lifecycle_status" = 'active') AND (to_jsonb("component_version"."lifecycle_status") IS DISTINCT FROM to_jsonb(CAST('superseded' AS text))) AND ((("component_version"."id") = ("old"."id")) IS NOT TRUE);
-            END IF;
-            RETURN NEW;
-          END
+        function: driftstop.driftstop_version_supersedes_fff43bb51aa4ed77
       driftstop_9_version_updated_at_210443203201dfde:
         definition: BEFORE UPDATE ON component_version FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_version_updated_at_210443201aa4219a('[]', '[]')
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
-            IF (CASE WHEN true
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-              "new"."updated_at" := CAST((now()) AS timestamp with time zone);
-            END IF;
-            RETURN NEW;
-          END
+        function: driftstop.driftstop_version_updated_at_210443201aa4219a
       driftstop_9_version_vector_status_f7f63d6a9b081ecf:
         definition: BEFORE INSERT OR UPDATE ON component_version FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_version_vector_status_f7f63d6a1aa42860('[]', '[]')
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
-            IF (CASE WHEN true
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-              "new"."vector_sync_status" := CAST((SELECT CASE
-            WHEN length("spec_detail") < 200 THEN 'skip'
-            WHEN old."id" IS NULL OR old."vector_sync_status" = 'skip' THEN 'pending'
-            WHEN jsonb_build_array(new."spec_detail", new."implementation_ref",
-                                   new."changelog_summary", new."content_profile")::text
-              <> jsonb_build_array(old."spec_detail", old."implementation_ref",
-                                   old."changelog_summary", old."content_profile")::text
-              THEN 'stale'
-            ELSE coalesce(nullif("vector_sync_status"::text, 'skip'), 'pending')
-          END FROM (SELECT "new"."id", "new"."spec_detail", "new"."changelog_summary", "new"."implementation_ref", "new"."content_profile", "new"."vector_sync_status") AS "component_version") AS text);
-            END IF;
-            RETURN NEW;
-          END
+        function: driftstop.driftstop_version_vector_status_f7f63d6a1aa42860
   component_vocabularies: {}
   golden_path:
     stored_as: table
@@ -3920,166 +893,16 @@ collections:
     triggers:
       driftstop_9_golden_member_version_lock_e86349e8c8785273:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON golden_path FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_golden_member_version_lock_e86349e81aa4ebe5()
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."component_version_id" IS NULL FROM (SELECT "new"."component_version_id") AS "golden_path_member")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "golden_path" h
-            WHERE h."id" = new."golden_path_id"
-              AND h."lifecycle_status"::text IN ('approved', 'active')) FROM (SELECT "new"."golden_path_id") AS "golden_path_member") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."golden_path_id" IS DISTINCT FROM "old"."golden_path_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id")) AND ((SELECT new."component_version_id" IS NULL FROM (SELECT "new"."component_version_id") AS "golden_path_member"))) AND ((SELECT NOT EXISTS (
-            SELECT FROM "golden_path" h
-            WHERE h."id" = new."golden_path_id"
-              AND h."lifecycle_status"::text IN ('approved', 'active')) FROM (SELECT "new"."golden_path_id") AS "golden_path_member") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_golden_member_version_lock_e86349e81aa4ebe5
       driftstop_9_golden_path_updated_at_df9f47bc5f69c398:
         definition: BEFORE UPDATE ON golden_path FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_golden_path_updated_at_df9f47bc1aa4e7f7('[]', '[]')
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
-            IF (CASE WHEN true
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-              "new"."updated_at" := CAST((now()) AS timestamp with time zone);
-            END IF;
-            RETURN NEW;
-          END
+        function: driftstop.driftstop_golden_path_updated_at_df9f47bc1aa4e7f7
       driftstop_9_golden_path_version_lock_93ecdd575f76c0a5:
         definition: 'AFTER INSERT OR UPDATE ON golden_path FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_golden_path_version_lock_93ecdd571aa4b95e(''[]'', ''[{"rule": "golden-path-version-lock", "code": "INV-GOLDEN-PATH-VERSION-LOCK", "table": "golden_path", "message": "A golden path can be approved or active only when every member names its version."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."lifecycle_status"::text IN ('approved', 'active') FROM (SELECT "new"."lifecycle_status") AS "golden_path")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "golden_path_member" m
-            WHERE m."golden_path_id" = new."id"
-              AND m."component_version_id" IS NULL) FROM (SELECT "new"."id") AS "golden_path") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status")) AND ((SELECT new."lifecycle_status"::text IN ('approved', 'active') FROM (SELECT "new"."lifecycle_status") AS "golden_path"))) AND ((SELECT NOT EXISTS (
-            SELECT FROM "golden_path_member" m
-            WHERE m."golden_path_id" = new."id"
-              AND m."component_version_id" IS NULL) FROM (SELECT "new"."id") AS "golden_path") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_golden_path_version_lock_93ecdd571aa4b95e
       driftstop_9_golden_path_version_lock_93ecdd57c8784141:
         definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON golden_path FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_golden_path_version_lock_93ecdd571aa4b95e(''[]'', ''[{"rule": "golden-path-version-lock", "code": "INV-GOLDEN-PATH-VERSION-LOCK", "table": "golden_path", "message": "A golden path can be approved or active only when every member names its version."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."lifecycle_status"::text IN ('approved', 'active') FROM (SELECT "new"."lifecycle_status") AS "golden_path")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "golden_path_member" m
-            WHERE m."golden_path_id" = new."id"
-              AND m."component_version_id" IS NULL) FROM (SELECT "new"."id") AS "golden_path") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status")) AND ((SELECT new."lifecycle_status"::text IN ('approved', 'active') FROM (SELECT "new"."lifecycle_status") AS "golden_path"))) AND ((SELECT NOT EXISTS (
-            SELECT FROM "golden_path_member" m
-            WHERE m."golden_path_id" = new."id"
-              AND m."component_version_id" IS NULL) FROM (SELECT "new"."id") AS "golden_path") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_golden_path_version_lock_93ecdd571aa4b95e
   golden_path_member:
     stored_as: table
     primary_key:
@@ -4150,244 +973,19 @@ collections:
     triggers:
       driftstop_9_golden_member_consistency_379d412ca8d0ae50:
         definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON golden_path_member FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_golden_member_consistency_379d412c1aa4dccf(''[]'', ''[{"rule": "golden-member-consistency", "code": "INV-BOM-CONSISTENCY", "table": "golden_path_member", "message": "The version must be one of the same component."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."component_version_id" IS NOT NULL FROM (SELECT "new"."component_version_id") AS "golden_path_member")) AND ((SELECT EXISTS (
-            SELECT FROM "component_version" v
-            WHERE v."id" = new."component_version_id"
-              AND v."component_id" = new."component_id") FROM (SELECT "new"."component_id", "new"."component_version_id") AS "golden_path_member") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id")) AND ((SELECT new."component_version_id" IS NOT NULL FROM (SELECT "new"."component_version_id") AS "golden_path_member"))) AND ((SELECT EXISTS (
-            SELECT FROM "component_version" v
-            WHERE v."id" = new."component_version_id"
-              AND v."component_id" = new."component_id") FROM (SELECT "new"."component_id", "new"."component_version_id") AS "golden_path_member") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_golden_member_consistency_379d412c1aa4dccf
       driftstop_9_golden_member_consistency_379d412cc2de2d91:
         definition: 'AFTER INSERT OR UPDATE ON golden_path_member FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_golden_member_consistency_379d412c1aa4dccf(''[]'', ''[{"rule": "golden-member-consistency", "code": "INV-BOM-CONSISTENCY", "table": "golden_path_member", "message": "The version must be one of the same component."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."component_version_id" IS NOT NULL FROM (SELECT "new"."component_version_id") AS "golden_path_member")) AND ((SELECT EXISTS (
-            SELECT FROM "component_version" v
-            WHERE v."id" = new."component_version_id"
-              AND v."component_id" = new."component_id") FROM (SELECT "new"."component_id", "new"."component_version_id") AS "golden_path_member") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id")) AND ((SELECT new."component_version_id" IS NOT NULL FROM (SELECT "new"."component_version_id") AS "golden_path_member"))) AND ((SELECT EXISTS (
-            SELECT FROM "component_version" v
-            WHERE v."id" = new."component_version_id"
-              AND v."component_id" = new."component_id") FROM (SELECT "new"."component_id", "new"."component_version_id") AS "golden_path_member") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_golden_member_consistency_379d412c1aa4dccf
       driftstop_9_golden_member_version_lock_e86349e8a8d02dc8:
         definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON golden_path_member FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_golden_member_version_lock_e86349e81aa4ebe5(''[]'', ''[{"rule": "golden-member-version-lock", "code": "INV-GOLDEN-PATH-VERSION-LOCK", "table": "golden_path_member", "message": "A member of an approved or active golden path must name its version."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."component_version_id" IS NULL FROM (SELECT "new"."component_version_id") AS "golden_path_member")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "golden_path" h
-            WHERE h."id" = new."golden_path_id"
-              AND h."lifecycle_status"::text IN ('approved', 'active')) FROM (SELECT "new"."golden_path_id") AS "golden_path_member") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."golden_path_id" IS DISTINCT FROM "old"."golden_path_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id")) AND ((SELECT new."component_version_id" IS NULL FROM (SELECT "new"."component_version_id") AS "golden_path_member"))) AND ((SELECT NOT EXISTS (
-            SELECT FROM "golden_path" h
-            WHERE h."id" = new."golden_path_id"
-              AND h."lifecycle_status"::text IN ('approved', 'active')) FROM (SELECT "new"."golden_path_id") AS "golden_path_member") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_golden_member_version_lock_e86349e81aa4ebe5
       driftstop_9_golden_member_version_lock_e86349e8c2de8961:
         definition: 'AFTER INSERT OR UPDATE ON golden_path_member FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_golden_member_version_lock_e86349e81aa4ebe5(''[]'', ''[{"rule": "golden-member-version-lock", "code": "INV-GOLDEN-PATH-VERSION-LOCK", "table": "golden_path_member", "message": "A member of an approved or active golden path must name its version."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."component_version_id" IS NULL FROM (SELECT "new"."component_version_id") AS "golden_path_member")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "golden_path" h
-            WHERE h."id" = new."golden_path_id"
-              AND h."lifecycle_status"::text IN ('approved', 'active')) FROM (SELECT "new"."golden_path_id") AS "golden_path_member") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."golden_path_id" IS DISTINCT FROM "old"."golden_path_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id")) AND ((SELECT new."component_version_id" IS NULL FROM (SELECT "new"."component_version_id") AS "golden_path_member"))) AND ((SELECT NOT EXISTS (
-            SELECT FROM "golden_path" h
-            WHERE h."id" = new."golden_path_id"
-              AND h."lifecycle_status"::text IN ('approved', 'active')) FROM (SELECT "new"."golden_path_id") AS "golden_path_member") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_golden_member_version_lock_e86349e81aa4ebe5
       driftstop_9_golden_path_version_lock_93ecdd57a8d02b2c:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON golden_path_member FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_golden_path_version_lock_93ecdd571aa4b95e()
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."lifecycle_status"::text IN ('approved', 'active') FROM (SELECT "new"."lifecycle_status") AS "golden_path")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "golden_path_member" m
-            WHERE m."golden_path_id" = new."id"
-              AND m."component_version_id" IS NULL) FROM (SELECT "new"."id") AS "golden_path") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status")) AND ((SELECT new."lifecycle_status"::text IN ('approved', 'active') FROM (SELECT "new"."lifecycle_status") AS "golden_path"))) AND ((SELECT NOT EXISTS (
-            SELECT FROM "golden_path_member" m
-            WHERE m."golden_path_id" = new."id"
-              AND m."component_version_id" IS NULL) FROM (SELECT "new"."id") AS "golden_path") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_golden_path_version_lock_93ecdd571aa4b95e
   governance_status_vocab:
     stored_as: table
     primary_key:
@@ -4443,142 +1041,13 @@ collections:
     triggers:
       driftstop_9_bom_admission_499886eafb66d304:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON governance_status_vocab FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_bom_admission_499886ea1aa4b791()
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN (SELECT NOT EXISTS (
-            SELECT FROM "component" c, "component_version" v, "governance_status_vocab" g
-            WHERE c."id" = new."component_id"
-              AND v."id" = new."component_version_id"
-              AND v."component_id" = c."id"
-              AND g."code" = c."governance_status"
-              AND (c."lifecycle_status" = 'retired'
-                OR v."lifecycle_status" = 'retired'
-                OR NOT (g."allows_new_bom_entry"
-                        OR g."requires_approval"))) FROM (SELECT "new"."component_id", "new"."component_version_id") AS "bom_entry") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "component" c, "component_version" v, "governance_status_vocab" g
-            WHERE c."id" = new."component_id"
-              AND v."id" = new."component_version_id"
-              AND v."component_id" = c."id"
-              AND g."code" = c."governance_status"
-              AND (c."lifecycle_status" = 'retired'
-                OR v."lifecycle_status" = 'retired'
-                OR NOT (g."allows_new_bom_entry"
-                        OR g."requires_approval"))) FROM (SELECT "new"."component_id", "new"."component_version_id") AS "bom_entry") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_bom_admission_499886ea1aa4b791
       driftstop_9_enact_governance_ea1d7383fb6641d6:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON governance_status_vocab FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_enact_governance_ea1d73831aa4a81d()
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."lifecycle_status"::text = 'enacted'
-          AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "bom_entry" e
-            JOIN "component" c ON c."id" = e."component_id"
-            LEFT JOIN "governance_status_vocab" g
-              ON g."code" = c."governance_status"
-            WHERE e."publication_id" = new."id"
-              AND CASE WHEN g."requires_approval"
-                    THEN e."approval_ref" ~ '\S'
-                    ELSE g."allows_new_bom_entry" END IS NOT TRUE) FROM (SELECT "new"."id") AS "publication") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status")) AND ((SELECT new."lifecycle_status"::text = 'enacted'
-          AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication"))) AND ((SELECT NOT EXISTS (
-            SELECT FROM "bom_entry" e
-            JOIN "component" c ON c."id" = e."component_id"
-            LEFT JOIN "governance_status_vocab" g
-              ON g."code" = c."governance_status"
-            WHERE e."publication_id" = new."id"
-              AND CASE WHEN g."requires_approval"
-                    THEN e."approval_ref" ~ '\S'
-                    ELSE g."allows_new_bom_entry" END IS NOT TRUE) FROM (SELECT "new"."id") AS "publication") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_enact_governance_ea1d73831aa4a81d
       driftstop_9_governance_status_updated_at_2fbb9af6f1feb31d:
         definition: BEFORE UPDATE ON governance_status_vocab FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_governance_status_updated_at_2fbb9af61aa4f846('[]', '[]')
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
-            IF (CASE WHEN true
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-              "new"."updated_at" := CAST((now()) AS timestamp with time zone);
-            END IF;
-            RETURN NEW;
-          END
+        function: driftstop.driftstop_governance_status_updated_at_2fbb9af61aa4f846
   publication:
     stored_as: table
     primary_key:
@@ -4608,607 +1077,37 @@ collections:
     triggers:
       driftstop_9_bom_locked_b49fe00d709803ee:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON publication FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_bom_locked_b49fe00d1aa4aefa()
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN (SELECT EXISTS (
-            SELECT FROM (VALUES ("publication_id")) entry (owner), "publication" p
-            WHERE p."id" = entry.owner
-              AND p."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')) FROM (SELECT "new"."publication_id") AS "bom_entry")
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (to_jsonb(new.*) IS DISTINCT FROM to_jsonb(old.*)) AND (((SELECT EXISTS (
-            SELECT FROM (VALUES ("publication_id")) entry (owner), "publication" p
-            WHERE p."id" = entry.owner
-              AND p."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')) FROM (SELECT "old"."publication_id") AS "bom_entry")) OR ((SELECT EXISTS (
-            SELECT FROM (VALUES ("publication_id")) entry (owner), "publication" p
-            WHERE p."id" = entry.owner
-              AND p."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')) FROM (SELECT "new"."publication_id") AS "bom_entry")))
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'DELETE' THEN
-              IF (CASE WHEN (SELECT EXISTS (
-            SELECT FROM (VALUES ("publication_id")) entry (owner), "publication" p
-            WHERE p."id" = entry.owner
-              AND p."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')) FROM (SELECT "old"."publication_id") AS "bom_entry")
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("old".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'TRUNCATE' THEN
-              IF current_setting('transaction_isolation') <> 'read committed'
-                OR EXISTS (SELECT FROM "public"."bom_entry" AS old WHERE (CASE WHEN (SELECT EXISTS (
-            SELECT FROM (VALUES ("publication_id")) entry (owner), "publication" p
-            WHERE p."id" = entry.owner
-              AND p."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')) FROM (SELECT "old"."publication_id") AS "bom_entry")
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("old".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_bom_locked_b49fe00d1aa4aefa
       driftstop_9_enact_active_components_dbb535162163f108:
         definition: 'AFTER INSERT OR UPDATE ON publication FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_enact_active_components_dbb535161aa40ce8(''[]'', ''[{"rule": "enact-active-components", "code": "INV-BOM-ENACTED-LOCK", "table": "publication", "message": "A publication can be enacted only when every component in its BOM is active."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."lifecycle_status"::text = 'enacted'
-          AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "bom_entry" e
-            LEFT JOIN "component" c ON c."id" = e."component_id"
-            WHERE e."publication_id" = new."id"
-              AND c."lifecycle_status" IS DISTINCT FROM 'active') FROM (SELECT "new"."id") AS "publication") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status")) AND ((SELECT new."lifecycle_status"::text = 'enacted'
-          AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication"))) AND ((SELECT NOT EXISTS (
-            SELECT FROM "bom_entry" e
-            LEFT JOIN "component" c ON c."id" = e."component_id"
-            WHERE e."publication_id" = new."id"
-              AND c."lifecycle_status" IS DISTINCT FROM 'active') FROM (SELECT "new"."id") AS "publication") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_enact_active_components_dbb535161aa40ce8
       driftstop_9_enact_active_components_dbb53516709820fd:
         definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON publication FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_enact_active_components_dbb535161aa40ce8(''[]'', ''[{"rule": "enact-active-components", "code": "INV-BOM-ENACTED-LOCK", "table": "publication", "message": "A publication can be enacted only when every component in its BOM is active."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."lifecycle_status"::text = 'enacted'
-          AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "bom_entry" e
-            LEFT JOIN "component" c ON c."id" = e."component_id"
-            WHERE e."publication_id" = new."id"
-              AND c."lifecycle_status" IS DISTINCT FROM 'active') FROM (SELECT "new"."id") AS "publication") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status")) AND ((SELECT new."lifecycle_status"::text = 'enacted'
-          AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication"))) AND ((SELECT NOT EXISTS (
-            SELECT FROM "bom_entry" e
-            LEFT JOIN "component" c ON c."id" = e."component_id"
-            WHERE e."publication_id" = new."id"
-              AND c."lifecycle_status" IS DISTINCT FROM 'active') FROM (SELECT "new"."id") AS "publication") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_enact_active_components_dbb535161aa40ce8
       driftstop_9_enact_active_versions_f86e2ead21635563:
         definition: 'AFTER INSERT OR UPDATE ON publication FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_enact_active_versions_f86e2ead1aa4264b(''[]'', ''[{"rule": "enact-active-versions", "code": "INV-BOM-ENACTED-LOCK", "table": "publication", "message": "A publication can be enacted only when every version in its BOM is active."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."lifecycle_status"::text = 'enacted'
-          AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "bom_entry" e
-            LEFT JOIN "component_version" v
-              ON v."id" = e."component_version_id"
-              AND v."component_id" = e."component_id"
-            WHERE e."publication_id" = new."id"
-              AND v."lifecycle_status" IS DISTINCT FROM 'active') FROM (SELECT "new"."id") AS "publication") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status")) AND ((SELECT new."lifecycle_status"::text = 'enacted'
-          AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication"))) AND ((SELECT NOT EXISTS (
-            SELECT FROM "bom_entry" e
-            LEFT JOIN "component_version" v
-              ON v."id" = e."component_version_id"
-              AND v."component_id" = e."component_id"
-            WHERE e."publication_id" = new."id"
-              AND v."lifecycle_status" IS DISTINCT FROM 'active') FROM (SELECT "new"."id") AS "publication") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_enact_active_versions_f86e2ead1aa4264b
       driftstop_9_enact_active_versions_f86e2ead709821d1:
         definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON publication FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_enact_active_versions_f86e2ead1aa4264b(''[]'', ''[{"rule": "enact-active-versions", "code": "INV-BOM-ENACTED-LOCK", "table": "publication", "message": "A publication can be enacted only when every version in its BOM is active."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."lifecycle_status"::text = 'enacted'
-          AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "bom_entry" e
-            LEFT JOIN "component_version" v
-              ON v."id" = e."component_version_id"
-              AND v."component_id" = e."component_id"
-            WHERE e."publication_id" = new."id"
-              AND v."lifecycle_status" IS DISTINCT FROM 'active') FROM (SELECT "new"."id") AS "publication") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status")) AND ((SELECT new."lifecycle_status"::text = 'enacted'
-          AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication"))) AND ((SELECT NOT EXISTS (
-            SELECT FROM "bom_entry" e
-            LEFT JOIN "component_version" v
-              ON v."id" = e."component_version_id"
-              AND v."component_id" = e."component_id"
-            WHERE e."publication_id" = new."id"
-              AND v."lifecycle_status" IS DISTINCT FROM 'active') FROM (SELECT "new"."id") AS "publication") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_enact_active_versions_f86e2ead1aa4264b
       driftstop_9_enact_governance_ea1d73832163775a:
         definition: 'AFTER INSERT OR UPDATE ON publication FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_enact_governance_ea1d73831aa4a81d(''[]'', ''[{"rule": "enact-governance", "code": "INV-BOM-ENACTED-LOCK", "table": "publication", "message": "Its BOM holds a component that governance forbids, or that lacks its approval_ref."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."lifecycle_status"::text = 'enacted'
-          AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "bom_entry" e
-            JOIN "component" c ON c."id" = e."component_id"
-            LEFT JOIN "governance_status_vocab" g
-              ON g."code" = c."governance_status"
-            WHERE e."publication_id" = new."id"
-              AND CASE WHEN g."requires_approval"
-                    THEN e."approval_ref" ~ '\S'
-                    ELSE g."allows_new_bom_entry" END IS NOT TRUE) FROM (SELECT "new"."id") AS "publication") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status")) AND ((SELECT new."lifecycle_status"::text = 'enacted'
-          AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication"))) AND ((SELECT NOT EXISTS (
-            SELECT FROM "bom_entry" e
-            JOIN "component" c ON c."id" = e."component_id"
-            LEFT JOIN "governance_status_vocab" g
-              ON g."code" = c."governance_status"
-            WHERE e."publication_id" = new."id"
-              AND CASE WHEN g."requires_approval"
-                    THEN e."approval_ref" ~ '\S'
-                    ELSE g."allows_new_bom_entry" END IS NOT TRUE) FROM (SELECT "new"."id") AS "publication") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_enact_governance_ea1d73831aa4a81d
       driftstop_9_enact_governance_ea1d738370986db5:
         definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON publication FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_enact_governance_ea1d73831aa4a81d(''[]'', ''[{"rule": "enact-governance", "code": "INV-BOM-ENACTED-LOCK", "table": "publication", "message": "Its BOM holds a component that governance forbids, or that lacks its approval_ref."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN ((SELECT new."lifecycle_status"::text = 'enacted'
-          AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "bom_entry" e
-            JOIN "component" c ON c."id" = e."component_id"
-            LEFT JOIN "governance_status_vocab" g
-              ON g."code" = c."governance_status"
-            WHERE e."publication_id" = new."id"
-              AND CASE WHEN g."requires_approval"
-                    THEN e."approval_ref" ~ '\S'
-                    ELSE g."allows_new_bom_entry" END IS NOT TRUE) FROM (SELECT "new"."id") AS "publication") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ((("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status")) AND ((SELECT new."lifecycle_status"::text = 'enacted'
-          AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication"))) AND ((SELECT NOT EXISTS (
-            SELECT FROM "bom_entry" e
-            JOIN "component" c ON c."id" = e."component_id"
-            LEFT JOIN "governance_status_vocab" g
-              ON g."code" = c."governance_status"
-            WHERE e."publication_id" = new."id"
-              AND CASE WHEN g."requires_approval"
-                    THEN e."approval_ref" ~ '\S'
-                    ELSE g."allows_new_bom_entry" END IS NOT TRUE) FROM (SELECT "new"."id") AS "publication") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_enact_governance_ea1d73831aa4a81d
       driftstop_9_publication_keeps_its_bom_96ce8dc8645f4555:
         definition: 'BEFORE DELETE ON publication FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_publication_keeps_its_bom_96ce8dc81aa4dda2(''[]'', ''[{"rule": "publication-keeps-its-bom", "code": "INV-BOM-ENACTED-LOCK", "table": "publication", "message": "A publication with a locked BOM cannot be deleted or given another id."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ("new"."id" IS DISTINCT FROM "old"."id") AND ((SELECT old."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')
-          AND EXISTS (SELECT FROM "bom_entry" e WHERE e."publication_id" = old."id") FROM (SELECT "old"."id", "old"."lifecycle_status") AS "publication"))
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'DELETE' THEN
-              IF (CASE WHEN (SELECT old."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')
-          AND EXISTS (SELECT FROM "bom_entry" e WHERE e."publication_id" = old."id") FROM (SELECT "old"."id", "old"."lifecycle_status") AS "publication")
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("old".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'TRUNCATE' THEN
-              IF current_setting('transaction_isolation') <> 'read committed'
-                OR EXISTS (SELECT FROM "public"."publication" AS old WHERE (CASE WHEN (SELECT old."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')
-          AND EXISTS (SELECT FROM "bom_entry" e WHERE e."publication_id" = old."id") FROM (SELECT "old"."id", "old"."lifecycle_status") AS "publication")
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("old".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_publication_keeps_its_bom_96ce8dc81aa4dda2
       driftstop_9_publication_keeps_its_bom_96ce8dc870981ae2:
         definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON publication FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_publication_keeps_its_bom_96ce8dc81aa4dda2(''[]'', ''[{"rule": "publication-keeps-its-bom", "code": "INV-BOM-ENACTED-LOCK", "table": "publication", "message": "A publication with a locked BOM cannot be deleted or given another id."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ("new"."id" IS DISTINCT FROM "old"."id") AND ((SELECT old."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')
-          AND EXISTS (SELECT FROM "bom_entry" e WHERE e."publication_id" = old."id") FROM (SELECT "old"."id", "old"."lifecycle_status") AS "publication"))
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'DELETE' THEN
-              IF (CASE WHEN (SELECT old."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')
-          AND EXISTS (SELECT FROM "bom_entry" e WHERE e."publication_id" = old."id") FROM (SELECT "old"."id", "old"."lifecycle_status") AS "publication")
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("old".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'TRUNCATE' THEN
-              IF current_setting('transaction_isolation') <> 'read committed'
-                OR EXISTS (SELECT FROM "public"."publication" AS old WHERE (CASE WHEN (SELECT old."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')
-          AND EXISTS (SELECT FROM "bom_entry" e WHERE e."publication_id" = old."id") FROM (SELECT "old"."id", "old"."lifecycle_status") AS "publication")
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("old".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_publication_keeps_its_bom_96ce8dc81aa4dda2
       driftstop_9_publication_keeps_its_bom_96ce8dc8739c9609:
         definition: 'AFTER UPDATE ON publication FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_publication_keeps_its_bom_96ce8dc81aa4dda2(''[]'', ''[{"rule": "publication-keeps-its-bom", "code": "INV-BOM-ENACTED-LOCK", "table": "publication", "message": "A publication with a locked BOM cannot be deleted or given another id."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ("new"."id" IS DISTINCT FROM "old"."id") AND ((SELECT old."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')
-          AND EXISTS (SELECT FROM "bom_entry" e WHERE e."publication_id" = old."id") FROM (SELECT "old"."id", "old"."lifecycle_status") AS "publication"))
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'DELETE' THEN
-              IF (CASE WHEN (SELECT old."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')
-          AND EXISTS (SELECT FROM "bom_entry" e WHERE e."publication_id" = old."id") FROM (SELECT "old"."id", "old"."lifecycle_status") AS "publication")
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("old".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'TRUNCATE' THEN
-              IF current_setting('transaction_isolation') <> 'read committed'
-                OR EXISTS (SELECT FROM "public"."publication" AS old WHERE (CASE WHEN (SELECT old."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')
-          AND EXISTS (SELECT FROM "bom_entry" e WHERE e."publication_id" = old."id") FROM (SELECT "old"."id", "old"."lifecycle_status") AS "publication")
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("old".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_publication_keeps_its_bom_96ce8dc81aa4dda2
       driftstop_9_publication_stays_locked_996bc838739c14dc:
         definition: 'AFTER UPDATE ON publication FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_publication_stays_locked_996bc8381aa4ae5d(''[]'', ''[{"rule": "publication-stays-locked", "code": "INV-BOM-ENACTED-LOCK", "table": "publication", "message": "An enacted, superseded or retired publication never returns to proposed."}]'')'
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status") AND ((SELECT old."lifecycle_status"::text IN ('enacted', 'superseded', 'retired') FROM (SELECT "new"."lifecycle_status") AS "publication"))) AND ((SELECT new."lifecycle_status"::text IN ('enacted', 'superseded', 'retired') IS TRUE FROM (SELECT "new"."lifecycle_status") AS "publication") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_publication_stays_locked_996bc8381aa4ae5d
   reuse_decision:
     stored_as: table
     primary_key:
@@ -5291,400 +1190,34 @@ collections:
     triggers:
       driftstop_2_decision_approval_651e27c76932956a:
         definition: 'AFTER UPDATE ON reuse_decision FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_decision_approval_651e27c71aa43da3(''[]'', ''[{"rule": "decision-approval", "code": "INV-REUSE-FIRST", "table": "reuse_decision", "message": "A create_new or extend_variant decision needs a search and an approval_ref."}]'')'
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT "decision_type" NOT IN ('create_new', 'extend_variant')
-          OR ("search_performed" AND "approval_ref" ~ '\S') IS TRUE FROM (SELECT "new"."decision_type", "new"."approval_ref", "new"."search_performed") AS "reuse_decision") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."decision_type" IS DISTINCT FROM "old"."decision_type") OR ("new"."approval_ref" IS DISTINCT FROM "old"."approval_ref") OR ("new"."search_performed" IS DISTINCT FROM "old"."search_performed")) AND ((SELECT "decision_type" NOT IN ('create_new', 'extend_variant')
-          OR ("search_performed" AND "approval_ref" ~ '\S') IS TRUE FROM (SELECT "new"."decision_type", "new"."approval_ref", "new"."search_performed") AS "reuse_decision") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_decision_approval_651e27c71aa43da3
       driftstop_2_decision_approval_651e27c7789feab0:
         definition: 'AFTER INSERT ON reuse_decision REFERENCING NEW TABLE AS driftstop_added FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_decision_approval_651e27c71aa43da3(''[]'', ''[{"rule": "decision-approval", "code": "INV-REUSE-FIRST", "table": "reuse_decision", "message": "A create_new or extend_variant decision needs a search and an approval_ref."}]'')'
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT "decision_type" NOT IN ('create_new', 'extend_variant')
-          OR ("search_performed" AND "approval_ref" ~ '\S') IS TRUE FROM (SELECT "new"."decision_type", "new"."approval_ref", "new"."search_performed") AS "reuse_decision") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."decision_type" IS DISTINCT FROM "old"."decision_type") OR ("new"."approval_ref" IS DISTINCT FROM "old"."approval_ref") OR ("new"."search_performed" IS DISTINCT FROM "old"."search_performed")) AND ((SELECT "decision_type" NOT IN ('create_new', 'extend_variant')
-          OR ("search_performed" AND "approval_ref" ~ '\S') IS TRUE FROM (SELECT "new"."decision_type", "new"."approval_ref", "new"."search_performed") AS "reuse_decision") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_decision_approval_651e27c71aa43da3
       driftstop_2_decision_reasons_66f1c5016932b587:
         definition: 'AFTER UPDATE ON reuse_decision FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_decision_reasons_66f1c5011aa4cef7(''[]'', ''[{"rule": "decision-reasons", "code": "INV-REUSE-FIRST", "table": "reuse_decision", "message": "A reuse decision needs a justification, and the name of who decided."}]'')'
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT ("justification" ~ '\S' AND "decided_by" ~ '\S') IS TRUE FROM (SELECT "new"."decided_by", "new"."justification") AS "reuse_decision") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."decided_by" IS DISTINCT FROM "old"."decided_by") OR ("new"."justification" IS DISTINCT FROM "old"."justification")) AND ((SELECT ("justification" ~ '\S' AND "decided_by" ~ '\S') IS TRUE FROM (SELECT "new"."decided_by", "new"."justification") AS "reuse_decision") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_decision_reasons_66f1c5011aa4cef7
       driftstop_2_decision_reasons_66f1c501789fe6b4:
         definition: 'AFTER INSERT ON reuse_decision REFERENCING NEW TABLE AS driftstop_added FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_decision_reasons_66f1c5011aa4cef7(''[]'', ''[{"rule": "decision-reasons", "code": "INV-REUSE-FIRST", "table": "reuse_decision", "message": "A reuse decision needs a justification, and the name of who decided."}]'')'
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT ("justification" ~ '\S' AND "decided_by" ~ '\S') IS TRUE FROM (SELECT "new"."decided_by", "new"."justification") AS "reuse_decision") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."decided_by" IS DISTINCT FROM "old"."decided_by") OR ("new"."justification" IS DISTINCT FROM "old"."justification")) AND ((SELECT ("justification" ~ '\S' AND "decided_by" ~ '\S') IS TRUE FROM (SELECT "new"."decided_by", "new"."justification") AS "reuse_decision") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_decision_reasons_66f1c5011aa4cef7
       driftstop_2_decision_target_5b4a93af69326b44:
         definition: 'AFTER UPDATE ON reuse_decision FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_decision_target_5b4a93af1aa443ad(''[]'', ''[{"rule": "decision-target", "code": "INV-REUSE-FIRST", "table": "reuse_decision", "message": "A create_new decision has no target component, and every other type has one."}]'')'
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT ("decision_type" = 'create_new') = ("target_component_id" IS NULL) FROM (SELECT "new"."decision_type", "new"."target_component_id") AS "reuse_decision") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."decision_type" IS DISTINCT FROM "old"."decision_type") OR ("new"."target_component_id" IS DISTINCT FROM "old"."target_component_id")) AND ((SELECT ("decision_type" = 'create_new') = ("target_component_id" IS NULL) FROM (SELECT "new"."decision_type", "new"."target_component_id") AS "reuse_decision") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_decision_target_5b4a93af1aa443ad
       driftstop_2_decision_target_5b4a93af789f0cba:
         definition: 'AFTER INSERT ON reuse_decision REFERENCING NEW TABLE AS driftstop_added FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_decision_target_5b4a93af1aa443ad(''[]'', ''[{"rule": "decision-target", "code": "INV-REUSE-FIRST", "table": "reuse_decision", "message": "A create_new decision has no target component, and every other type has one."}]'')'
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_OP = 'INSERT' THEN
-              IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT ("decision_type" = 'create_new') = ("target_component_id" IS NULL) FROM (SELECT "new"."decision_type", "new"."target_component_id") AS "reuse_decision") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."decision_type" IS DISTINCT FROM "old"."decision_type") OR ("new"."target_component_id" IS DISTINCT FROM "old"."target_component_id")) AND ((SELECT ("decision_type" = 'create_new') = ("target_component_id" IS NULL) FROM (SELECT "new"."decision_type", "new"."target_component_id") AS "reuse_decision") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_decision_target_5b4a93af1aa443ad
       driftstop_9_decision_in_use_0151b0f5693239f7:
         definition: 'AFTER UPDATE ON reuse_decision FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_decision_in_use_0151b0f51aa40a23(''[]'', ''[{"rule": "decision-in-use", "code": "INV-REUSE-FIRST", "table": "reuse_decision", "message": "A component rests on this decision, so its type and target cannot change."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."decision_type" IS DISTINCT FROM "old"."decision_type") OR ("new"."target_component_id" IS DISTINCT FROM "old"."target_component_id")) AND ((SELECT EXISTS (SELECT FROM "component" c WHERE c."reuse_decision_id" = old."id") FROM (SELECT "old"."id") AS "reuse_decision"))
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_decision_in_use_0151b0f51aa40a23
       driftstop_9_decision_in_use_0151b0f5b17cba3b:
         definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON reuse_decision FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_decision_in_use_0151b0f51aa40a23(''[]'', ''[{"rule": "decision-in-use", "code": "INV-REUSE-FIRST", "table": "reuse_decision", "message": "A component rests on this decision, so its type and target cannot change."}]'')'
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."decision_type" IS DISTINCT FROM "old"."decision_type") OR ("new"."target_component_id" IS DISTINCT FROM "old"."target_component_id")) AND ((SELECT EXISTS (SELECT FROM "component" c WHERE c."reuse_decision_id" = old."id") FROM (SELECT "old"."id") AS "reuse_decision"))
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_decision_in_use_0151b0f51aa40a23
       driftstop_9_reuse_first_ee127758b17ca795:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON reuse_decision FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_reuse_first_ee1277581aa4f8bd()
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN (SELECT EXISTS (
-            SELECT FROM "reuse_decision" d
-            WHERE d."id" = new."reuse_decision_id"
-              AND d."decision_type" IN ('create_new', 'extend_variant')
-              AND d."approval_ref" ~ '\S') FROM (SELECT "new"."reuse_decision_id") AS "component") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN ("new"."reuse_decision_id" IS DISTINCT FROM "old"."reuse_decision_id") AND ((SELECT EXISTS (
-            SELECT FROM "reuse_decision" d
-            WHERE d."id" = new."reuse_decision_id"
-              AND d."decision_type" IN ('create_new', 'extend_variant')
-              AND d."approval_ref" ~ '\S') FROM (SELECT "new"."reuse_decision_id") AS "component") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_reuse_first_ee1277581aa4f8bd
       driftstop_9_variant_base_b03da1f0b17cac12:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON reuse_decision FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_variant_base_b03da1f01aa4dac3()
-        security_definer: true
-        settings:
-        - search_path=public, pg_temp
-        - row_security=off
-        function: |-
-          #variable_conflict use_column
-          DECLARE
-            driftstop_refusal jsonb;
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-              INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-              IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
-            END IF;
-            IF TG_OP = 'INSERT' THEN
-              IF (CASE WHEN (SELECT NOT EXISTS (
-            SELECT FROM "reuse_decision" d
-            WHERE d."id" = new."reuse_decision_id"
-              AND d."decision_type" = 'extend_variant'
-              AND d."target_component_id" IS DISTINCT FROM new."base_component_id")
-          AND (new."base_component_id" IS NULL OR (
-            WITH RECURSIVE lineage (ancestor, its_base) AS (
-              SELECT c."id", c."base_component_id" FROM "component" c
-              WHERE c."id" = new."base_component_id"
-              UNION
-              SELECT c."id", c."base_component_id" FROM "component" c, lineage
-              WHERE c."id" = lineage.its_base)
-            SELECT count(*) > 0 AND bool_and(ancestor <> new."id") FROM lineage)) FROM (SELECT "new"."id", "new"."reuse_decision_id", "new"."base_component_id") AS "component") IS FALSE
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            ELSIF TG_OP = 'UPDATE' THEN
-              IF (CASE WHEN (("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."reuse_decision_id" IS DISTINCT FROM "old"."reuse_decision_id") OR ("new"."base_component_id" IS DISTINCT FROM "old"."base_component_id")) AND ((SELECT NOT EXISTS (
-            SELECT FROM "reuse_decision" d
-            WHERE d."id" = new."reuse_decision_id"
-              AND d."decision_type" = 'extend_variant'
-              AND d."target_component_id" IS DISTINCT FROM new."base_component_id")
-          AND (new."base_component_id" IS NULL OR (
-            WITH RECURSIVE lineage (ancestor, its_base) AS (
-              SELECT c."id", c."base_component_id" FROM "component" c
-              WHERE c."id" = new."base_component_id"
-              UNION
-              SELECT c."id", c."base_component_id" FROM "component" c, lineage
-              WHERE c."id" = lineage.its_base)
-            SELECT count(*) > 0 AND bool_and(ancestor <> new."id") FROM lineage)) FROM (SELECT "new"."id", "new"."reuse_decision_id", "new"."base_component_id") AS "component") IS FALSE)
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-                driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
-              END IF;
-            END IF;
-            IF driftstop_refusal IS NOT NULL THEN
-              RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-                TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-                MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
-            END IF;
-            RETURN coalesce(NEW, OLD);
-          END
+        function: driftstop.driftstop_variant_base_b03da1f01aa4dac3
   usage_type_vocab:
     stored_as: table
     primary_key:
@@ -5726,19 +1259,1727 @@ collections:
     triggers:
       driftstop_9_usage_type_updated_at_391f3e3ab6c19ffc:
         definition: BEFORE UPDATE ON usage_type_vocab FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_usage_type_updated_at_391f3e3a1aa485de('[]', '[]')
-        settings:
-        - search_path=public, pg_temp
-        function: |-
-          #variable_conflict use_column
-          BEGIN
-            IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
-            IF (CASE WHEN true
-                THEN (SELECT min(driftstop_excuse ->> 'id')
-                 FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
-                 WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
-                   AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                     WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
-              "new"."updated_at" := CAST((now()) AS timestamp with time zone);
-            END IF;
-            RETURN NEW;
-          END
+        function: driftstop.driftstop_usage_type_updated_at_391f3e3a1aa485de
+functions:
+  driftstop.driftstop_bom_admission_499886ea1aa4b791:
+    security_definer: true
+    settings:
+    - search_path=public, pg_temp
+    - row_security=off
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
+          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
+          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
+          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        END IF;
+        IF TG_OP = 'INSERT' THEN
+          IF (CASE WHEN (SELECT NOT EXISTS (
+        SELECT FROM "component" c, "component_version" v, "governance_status_vocab" g
+        WHERE c."id" = new."component_id"
+          AND v."id" = new."component_version_id"
+          AND v."component_id" = c."id"
+          AND g."code" = c."governance_status"
+          AND (c."lifecycle_status" = 'retired'
+            OR v."lifecycle_status" = 'retired'
+            OR NOT (g."allows_new_bom_entry"
+                    OR g."requires_approval"))) FROM (SELECT "new"."component_id", "new"."component_version_id") AS "bom_entry") IS FALSE
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN (("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id")) AND ((SELECT NOT EXISTS (
+        SELECT FROM "component" c, "component_version" v, "governance_status_vocab" g
+        WHERE c."id" = new."component_id"
+          AND v."id" = new."component_version_id"
+          AND v."component_id" = c."id"
+          AND g."code" = c."governance_status"
+          AND (c."lifecycle_status" = 'retired'
+            OR v."lifecycle_status" = 'retired'
+            OR NOT (g."allows_new_bom_entry"
+                    OR g."requires_approval"))) FROM (SELECT "new"."component_id", "new"."component_version_id") AS "bom_entry") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_bom_consistency_a1d26f181aa4f047:
+    security_definer: true
+    settings:
+    - search_path=public, pg_temp
+    - row_security=off
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
+          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
+          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
+          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        END IF;
+        IF TG_OP = 'INSERT' THEN
+          IF (CASE WHEN ((SELECT new."component_version_id" IS NOT NULL FROM (SELECT "new"."component_version_id") AS "bom_entry")) AND ((SELECT EXISTS (
+        SELECT FROM "component_version" v
+        WHERE v."id" = new."component_version_id"
+          AND v."component_id" = new."component_id") FROM (SELECT "new"."component_id", "new"."component_version_id") AS "bom_entry") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN ((("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id")) AND ((SELECT new."component_version_id" IS NOT NULL FROM (SELECT "new"."component_version_id") AS "bom_entry"))) AND ((SELECT EXISTS (
+        SELECT FROM "component_version" v
+        WHERE v."id" = new."component_version_id"
+          AND v."component_id" = new."component_id") FROM (SELECT "new"."component_id", "new"."component_version_id") AS "bom_entry") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_bom_locked_b49fe00d1aa4aefa:
+    security_definer: true
+    settings:
+    - search_path=public, pg_temp
+    - row_security=off
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
+          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
+          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
+          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        END IF;
+        IF TG_OP = 'INSERT' THEN
+          IF (CASE WHEN (SELECT EXISTS (
+        SELECT FROM (VALUES ("publication_id")) entry (owner), "publication" p
+        WHERE p."id" = entry.owner
+          AND p."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')) FROM (SELECT "new"."publication_id") AS "bom_entry")
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN (to_jsonb(new.*) IS DISTINCT FROM to_jsonb(old.*)) AND (((SELECT EXISTS (
+        SELECT FROM (VALUES ("publication_id")) entry (owner), "publication" p
+        WHERE p."id" = entry.owner
+          AND p."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')) FROM (SELECT "old"."publication_id") AS "bom_entry")) OR ((SELECT EXISTS (
+        SELECT FROM (VALUES ("publication_id")) entry (owner), "publication" p
+        WHERE p."id" = entry.owner
+          AND p."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')) FROM (SELECT "new"."publication_id") AS "bom_entry")))
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'DELETE' THEN
+          IF (CASE WHEN (SELECT EXISTS (
+        SELECT FROM (VALUES ("publication_id")) entry (owner), "publication" p
+        WHERE p."id" = entry.owner
+          AND p."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')) FROM (SELECT "old"."publication_id") AS "bom_entry")
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("old".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'TRUNCATE' THEN
+          IF current_setting('transaction_isolation') <> 'read committed'
+            OR EXISTS (SELECT FROM "public"."bom_entry" AS old WHERE (CASE WHEN (SELECT EXISTS (
+        SELECT FROM (VALUES ("publication_id")) entry (owner), "publication" p
+        WHERE p."id" = entry.owner
+          AND p."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')) FROM (SELECT "old"."publication_id") AS "bom_entry")
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("old".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_bom_usage_type_004c144e1aa4471a:
+    security_definer: true
+    settings:
+    - search_path=public, pg_temp
+    - row_security=off
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_OP = 'INSERT' THEN
+          IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN NOT "new"."usage_type" = ANY (ARRAY(SELECT "code"::text FROM "public"."usage_type_vocab" WHERE ("code" IS NOT NULL) AND ("lifecycle_status" IN ('active')))) AND "new"."usage_type" IS NOT NULL
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          ELSIF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN "new"."usage_type" IS NULL
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 1, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN ("new"."usage_type" IS DISTINCT FROM "old"."usage_type") AND (NOT "new"."usage_type" = ANY (ARRAY(SELECT "code"::text FROM "public"."usage_type_vocab" WHERE ("code" IS NOT NULL) AND ("lifecycle_status" IN ('active')))) AND "new"."usage_type" IS NOT NULL)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          ELSIF (CASE WHEN "new"."usage_type" IS NULL AND "old"."usage_type" IS NOT NULL
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 1, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_compatibility_authority_34354e8a1aa41b05:
+    settings:
+    - search_path=public, pg_temp
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_OP = 'INSERT' THEN
+          IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT NOT ("is_enforced" AND "rule_type" = 'forbidden') OR "authority_ref" ~ '\S' IS TRUE FROM (SELECT "new"."rule_type", "new"."is_enforced", "new"."authority_ref") AS "compatibility_rule") IS FALSE
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN (("new"."rule_type" IS DISTINCT FROM "old"."rule_type") OR ("new"."is_enforced" IS DISTINCT FROM "old"."is_enforced") OR ("new"."authority_ref" IS DISTINCT FROM "old"."authority_ref")) AND ((SELECT NOT ("is_enforced" AND "rule_type" = 'forbidden') OR "authority_ref" ~ '\S' IS TRUE FROM (SELECT "new"."rule_type", "new"."is_enforced", "new"."authority_ref") AS "compatibility_rule") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_compatibility_updated_at_6472ae221aa4f6ef:
+    settings:
+    - search_path=public, pg_temp
+    body: |-
+      #variable_conflict use_column
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
+        IF (CASE WHEN true
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+          "new"."updated_at" := CAST((now()) AS timestamp with time zone);
+        END IF;
+        RETURN NEW;
+      END
+  driftstop.driftstop_component_code_form_eacf0bea1aa474ee:
+    settings:
+    - search_path=public, pg_temp
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_OP = 'INSERT' THEN
+          IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT ("code" ~ '^[a-z0-9]+(-[a-z0-9]+)*$') IS TRUE FROM (SELECT "new"."code") AS "component") IS FALSE
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN ("new"."code" IS DISTINCT FROM "old"."code") AND ((SELECT ("code" ~ '^[a-z0-9]+(-[a-z0-9]+)*$') IS TRUE FROM (SELECT "new"."code") AS "component") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_component_description_f607f7d11aa44147:
+    security_definer: true
+    settings:
+    - search_path=public, pg_temp
+    - row_security=off
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
+          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
+          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
+          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        END IF;
+        IF TG_OP = 'INSERT' THEN
+          IF (CASE WHEN (SELECT "description" ~ '\S' IS TRUE OR NOT EXISTS (
+        SELECT FROM "component_type_vocab" t
+        WHERE t."code" = new."component_type"
+          AND t."description_required") FROM (SELECT "new"."component_type", "new"."description") AS "component") IS FALSE
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN (("new"."component_type" IS DISTINCT FROM "old"."component_type") OR ("new"."description" IS DISTINCT FROM "old"."description")) AND ((SELECT "description" ~ '\S' IS TRUE OR NOT EXISTS (
+        SELECT FROM "component_type_vocab" t
+        WHERE t."code" = new."component_type"
+          AND t."description_required") FROM (SELECT "new"."component_type", "new"."description") AS "component") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_component_essentials_440ceac11aa45ef8:
+    settings:
+    - search_path=public, pg_temp
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_OP = 'INSERT' THEN
+          IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT ("name" ~ '\S' AND "owner" ~ '\S' AND "spec_summary" ~ '\S') IS TRUE FROM (SELECT "new"."name", "new"."owner", "new"."spec_summary") AS "component") IS FALSE
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN (("new"."name" IS DISTINCT FROM "old"."name") OR ("new"."owner" IS DISTINCT FROM "old"."owner") OR ("new"."spec_summary" IS DISTINCT FROM "old"."spec_summary")) AND ((SELECT ("name" ~ '\S' AND "owner" ~ '\S' AND "spec_summary" ~ '\S') IS TRUE FROM (SELECT "new"."name", "new"."owner", "new"."spec_summary") AS "component") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_component_governance_d51f86d81aa440ee:
+    security_definer: true
+    settings:
+    - search_path=public, pg_temp
+    - row_security=off
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_OP = 'INSERT' THEN
+          IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN NOT "new"."governance_status" = ANY (ARRAY(SELECT "code"::text FROM "public"."governance_status_vocab" WHERE ("code" IS NOT NULL) AND ("lifecycle_status" IN ('active')))) AND "new"."governance_status" IS NOT NULL
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          ELSIF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN "new"."governance_status" IS NULL
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 1, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN ("new"."governance_status" IS DISTINCT FROM "old"."governance_status") AND (NOT "new"."governance_status" = ANY (ARRAY(SELECT "code"::text FROM "public"."governance_status_vocab" WHERE ("code" IS NOT NULL) AND ("lifecycle_status" IN ('active')))) AND "new"."governance_status" IS NOT NULL)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          ELSIF (CASE WHEN "new"."governance_status" IS NULL AND "old"."governance_status" IS NOT NULL
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 1, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_component_interface_648f5f801aa4a897:
+    security_definer: true
+    settings:
+    - search_path=public, pg_temp
+    - row_security=off
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
+          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
+          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
+          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        END IF;
+        IF TG_OP = 'INSERT' THEN
+          IF (CASE WHEN (SELECT "interface_summary" ~ '\S' IS TRUE OR NOT EXISTS (
+        SELECT FROM "component_type_vocab" t
+        WHERE t."code" = new."component_type"
+          AND t."interface_required") FROM (SELECT "new"."component_type", "new"."interface_summary") AS "component") IS FALSE
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN (("new"."component_type" IS DISTINCT FROM "old"."component_type") OR ("new"."interface_summary" IS DISTINCT FROM "old"."interface_summary")) AND ((SELECT "interface_summary" ~ '\S' IS TRUE OR NOT EXISTS (
+        SELECT FROM "component_type_vocab" t
+        WHERE t."code" = new."component_type"
+          AND t."interface_required") FROM (SELECT "new"."component_type", "new"."interface_summary") AS "component") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_component_lifecycle_c95f07ae1aa4ec1e:
+    settings:
+    - search_path=public, pg_temp
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_OP = 'INSERT' THEN
+          IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN NOT coalesce("new"."lifecycle_status" = ANY (ARRAY['draft', 'active']::text[]), false)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status") AND (NOT (((NOT coalesce("old"."lifecycle_status" = ANY (ARRAY['draft', 'active', 'deprecated', 'superseded', 'retired']::text[]), false)) AND (coalesce("new"."lifecycle_status" = ANY (ARRAY['draft', 'active', 'deprecated', 'superseded', 'retired']::text[]), false))) OR ((coalesce("old"."lifecycle_status" = ANY (ARRAY['draft']::text[]), false)) AND (coalesce("new"."lifecycle_status" = ANY (ARRAY['active']::text[]), false))) OR ((coalesce("old"."lifecycle_status" = ANY (ARRAY['active']::text[]), false)) AND (coalesce("new"."lifecycle_status" = ANY (ARRAY['deprecated', 'superseded', 'retired']::text[]), false))) OR ((coalesce("old"."lifecycle_status" = ANY (ARRAY['deprecated']::text[]), false)) AND (coalesce("new"."lifecycle_status" = ANY (ARRAY['superseded', 'retired']::text[]), false)))))
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_component_type_554fd6c61aa45de7:
+    security_definer: true
+    settings:
+    - search_path=public, pg_temp
+    - row_security=off
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_OP = 'INSERT' THEN
+          IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN NOT "new"."component_type" = ANY (ARRAY(SELECT "code"::text FROM "public"."component_type_vocab" WHERE ("code" IS NOT NULL) AND ("lifecycle_status" IN ('active')))) AND "new"."component_type" IS NOT NULL
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          ELSIF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN "new"."component_type" IS NULL
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 1, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN ("new"."component_type" IS DISTINCT FROM "old"."component_type") AND (NOT "new"."component_type" = ANY (ARRAY(SELECT "code"::text FROM "public"."component_type_vocab" WHERE ("code" IS NOT NULL) AND ("lifecycle_status" IN ('active')))) AND "new"."component_type" IS NOT NULL)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          ELSIF (CASE WHEN "new"."component_type" IS NULL AND "old"."component_type" IS NOT NULL
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 1, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_component_type_updated_at_3dbc3e1e1aa46156:
+    settings:
+    - search_path=public, pg_temp
+    body: |-
+      #variable_conflict use_column
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
+        IF (CASE WHEN true
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+          "new"."updated_at" := CAST((now()) AS timestamp with time zone);
+        END IF;
+        RETURN NEW;
+      END
+  driftstop.driftstop_component_updated_at_3c10f9cf1aa4ac93:
+    settings:
+    - search_path=public, pg_temp
+    body: |-
+      #variable_conflict use_column
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
+        IF (CASE WHEN true
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+          "new"."updated_at" := CAST((now()) AS timestamp with time zone);
+        END IF;
+        RETURN NEW;
+      END
+  driftstop.driftstop_decision_approval_651e27c71aa43da3:
+    settings:
+    - search_path=public, pg_temp
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_OP = 'INSERT' THEN
+          IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT "decision_type" NOT IN ('create_new', 'extend_variant')
+      OR ("search_performed" AND "approval_ref" ~ '\S') IS TRUE FROM (SELECT "new"."decision_type", "new"."approval_ref", "new"."search_performed") AS "reuse_decision") IS FALSE
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN (("new"."decision_type" IS DISTINCT FROM "old"."decision_type") OR ("new"."approval_ref" IS DISTINCT FROM "old"."approval_ref") OR ("new"."search_performed" IS DISTINCT FROM "old"."search_performed")) AND ((SELECT "decision_type" NOT IN ('create_new', 'extend_variant')
+      OR ("search_performed" AND "approval_ref" ~ '\S') IS TRUE FROM (SELECT "new"."decision_type", "new"."approval_ref", "new"."search_performed") AS "reuse_decision") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_decision_in_use_0151b0f51aa40a23:
+    security_definer: true
+    settings:
+    - search_path=public, pg_temp
+    - row_security=off
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
+          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
+          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
+          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        END IF;
+        IF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN (("new"."decision_type" IS DISTINCT FROM "old"."decision_type") OR ("new"."target_component_id" IS DISTINCT FROM "old"."target_component_id")) AND ((SELECT EXISTS (SELECT FROM "component" c WHERE c."reuse_decision_id" = old."id") FROM (SELECT "old"."id") AS "reuse_decision"))
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_decision_reasons_66f1c5011aa4cef7:
+    settings:
+    - search_path=public, pg_temp
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_OP = 'INSERT' THEN
+          IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT ("justification" ~ '\S' AND "decided_by" ~ '\S') IS TRUE FROM (SELECT "new"."decided_by", "new"."justification") AS "reuse_decision") IS FALSE
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN (("new"."decided_by" IS DISTINCT FROM "old"."decided_by") OR ("new"."justification" IS DISTINCT FROM "old"."justification")) AND ((SELECT ("justification" ~ '\S' AND "decided_by" ~ '\S') IS TRUE FROM (SELECT "new"."decided_by", "new"."justification") AS "reuse_decision") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_decision_target_5b4a93af1aa443ad:
+    settings:
+    - search_path=public, pg_temp
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_OP = 'INSERT' THEN
+          IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT ("decision_type" = 'create_new') = ("target_component_id" IS NULL) FROM (SELECT "new"."decision_type", "new"."target_component_id") AS "reuse_decision") IS FALSE
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN (("new"."decision_type" IS DISTINCT FROM "old"."decision_type") OR ("new"."target_component_id" IS DISTINCT FROM "old"."target_component_id")) AND ((SELECT ("decision_type" = 'create_new') = ("target_component_id" IS NULL) FROM (SELECT "new"."decision_type", "new"."target_component_id") AS "reuse_decision") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_enact_active_components_dbb535161aa40ce8:
+    security_definer: true
+    settings:
+    - search_path=public, pg_temp
+    - row_security=off
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
+          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
+          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
+          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        END IF;
+        IF TG_OP = 'INSERT' THEN
+          IF (CASE WHEN ((SELECT new."lifecycle_status"::text = 'enacted'
+      AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication")) AND ((SELECT NOT EXISTS (
+        SELECT FROM "bom_entry" e
+        LEFT JOIN "component" c ON c."id" = e."component_id"
+        WHERE e."publication_id" = new."id"
+          AND c."lifecycle_status" IS DISTINCT FROM 'active') FROM (SELECT "new"."id") AS "publication") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN ((("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status")) AND ((SELECT new."lifecycle_status"::text = 'enacted'
+      AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication"))) AND ((SELECT NOT EXISTS (
+        SELECT FROM "bom_entry" e
+        LEFT JOIN "component" c ON c."id" = e."component_id"
+        WHERE e."publication_id" = new."id"
+          AND c."lifecycle_status" IS DISTINCT FROM 'active') FROM (SELECT "new"."id") AS "publication") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_enact_active_versions_f86e2ead1aa4264b:
+    security_definer: true
+    settings:
+    - search_path=public, pg_temp
+    - row_security=off
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
+          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
+          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
+          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        END IF;
+        IF TG_OP = 'INSERT' THEN
+          IF (CASE WHEN ((SELECT new."lifecycle_status"::text = 'enacted'
+      AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication")) AND ((SELECT NOT EXISTS (
+        SELECT FROM "bom_entry" e
+        LEFT JOIN "component_version" v
+          ON v."id" = e."component_version_id"
+          AND v."component_id" = e."component_id"
+        WHERE e."publication_id" = new."id"
+          AND v."lifecycle_status" IS DISTINCT FROM 'active') FROM (SELECT "new"."id") AS "publication") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN ((("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status")) AND ((SELECT new."lifecycle_status"::text = 'enacted'
+      AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication"))) AND ((SELECT NOT EXISTS (
+        SELECT FROM "bom_entry" e
+        LEFT JOIN "component_version" v
+          ON v."id" = e."component_version_id"
+          AND v."component_id" = e."component_id"
+        WHERE e."publication_id" = new."id"
+          AND v."lifecycle_status" IS DISTINCT FROM 'active') FROM (SELECT "new"."id") AS "publication") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_enact_governance_ea1d73831aa4a81d:
+    security_definer: true
+    settings:
+    - search_path=public, pg_temp
+    - row_security=off
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
+          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
+          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
+          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        END IF;
+        IF TG_OP = 'INSERT' THEN
+          IF (CASE WHEN ((SELECT new."lifecycle_status"::text = 'enacted'
+      AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication")) AND ((SELECT NOT EXISTS (
+        SELECT FROM "bom_entry" e
+        JOIN "component" c ON c."id" = e."component_id"
+        LEFT JOIN "governance_status_vocab" g
+          ON g."code" = c."governance_status"
+        WHERE e."publication_id" = new."id"
+          AND CASE WHEN g."requires_approval"
+                THEN e."approval_ref" ~ '\S'
+                ELSE g."allows_new_bom_entry" END IS NOT TRUE) FROM (SELECT "new"."id") AS "publication") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN ((("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status")) AND ((SELECT new."lifecycle_status"::text = 'enacted'
+      AND old."lifecycle_status"::text IS DISTINCT FROM 'enacted' FROM (SELECT "new"."lifecycle_status") AS "publication"))) AND ((SELECT NOT EXISTS (
+        SELECT FROM "bom_entry" e
+        JOIN "component" c ON c."id" = e."component_id"
+        LEFT JOIN "governance_status_vocab" g
+          ON g."code" = c."governance_status"
+        WHERE e."publication_id" = new."id"
+          AND CASE WHEN g."requires_approval"
+                THEN e."approval_ref" ~ '\S'
+                ELSE g."allows_new_bom_entry" END IS NOT TRUE) FROM (SELECT "new"."id") AS "publication") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_golden_member_consistency_379d412c1aa4dccf:
+    security_definer: true
+    settings:
+    - search_path=public, pg_temp
+    - row_security=off
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
+          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
+          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
+          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        END IF;
+        IF TG_OP = 'INSERT' THEN
+          IF (CASE WHEN ((SELECT new."component_version_id" IS NOT NULL FROM (SELECT "new"."component_version_id") AS "golden_path_member")) AND ((SELECT EXISTS (
+        SELECT FROM "component_version" v
+        WHERE v."id" = new."component_version_id"
+          AND v."component_id" = new."component_id") FROM (SELECT "new"."component_id", "new"."component_version_id") AS "golden_path_member") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN ((("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id")) AND ((SELECT new."component_version_id" IS NOT NULL FROM (SELECT "new"."component_version_id") AS "golden_path_member"))) AND ((SELECT EXISTS (
+        SELECT FROM "component_version" v
+        WHERE v."id" = new."component_version_id"
+          AND v."component_id" = new."component_id") FROM (SELECT "new"."component_id", "new"."component_version_id") AS "golden_path_member") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_golden_member_version_lock_e86349e81aa4ebe5:
+    security_definer: true
+    settings:
+    - search_path=public, pg_temp
+    - row_security=off
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
+          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
+          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
+          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        END IF;
+        IF TG_OP = 'INSERT' THEN
+          IF (CASE WHEN ((SELECT new."component_version_id" IS NULL FROM (SELECT "new"."component_version_id") AS "golden_path_member")) AND ((SELECT NOT EXISTS (
+        SELECT FROM "golden_path" h
+        WHERE h."id" = new."golden_path_id"
+          AND h."lifecycle_status"::text IN ('approved', 'active')) FROM (SELECT "new"."golden_path_id") AS "golden_path_member") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN ((("new"."golden_path_id" IS DISTINCT FROM "old"."golden_path_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id")) AND ((SELECT new."component_version_id" IS NULL FROM (SELECT "new"."component_version_id") AS "golden_path_member"))) AND ((SELECT NOT EXISTS (
+        SELECT FROM "golden_path" h
+        WHERE h."id" = new."golden_path_id"
+          AND h."lifecycle_status"::text IN ('approved', 'active')) FROM (SELECT "new"."golden_path_id") AS "golden_path_member") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_golden_path_updated_at_df9f47bc1aa4e7f7:
+    settings:
+    - search_path=public, pg_temp
+    body: |-
+      #variable_conflict use_column
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
+        IF (CASE WHEN true
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+          "new"."updated_at" := CAST((now()) AS timestamp with time zone);
+        END IF;
+        RETURN NEW;
+      END
+  driftstop.driftstop_golden_path_version_lock_93ecdd571aa4b95e:
+    security_definer: true
+    settings:
+    - search_path=public, pg_temp
+    - row_security=off
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
+          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
+          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
+          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        END IF;
+        IF TG_OP = 'INSERT' THEN
+          IF (CASE WHEN ((SELECT new."lifecycle_status"::text IN ('approved', 'active') FROM (SELECT "new"."lifecycle_status") AS "golden_path")) AND ((SELECT NOT EXISTS (
+        SELECT FROM "golden_path_member" m
+        WHERE m."golden_path_id" = new."id"
+          AND m."component_version_id" IS NULL) FROM (SELECT "new"."id") AS "golden_path") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN ((("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status")) AND ((SELECT new."lifecycle_status"::text IN ('approved', 'active') FROM (SELECT "new"."lifecycle_status") AS "golden_path"))) AND ((SELECT NOT EXISTS (
+        SELECT FROM "golden_path_member" m
+        WHERE m."golden_path_id" = new."id"
+          AND m."component_version_id" IS NULL) FROM (SELECT "new"."id") AS "golden_path") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_governance_status_updated_at_2fbb9af61aa4f846:
+    settings:
+    - search_path=public, pg_temp
+    body: |-
+      #variable_conflict use_column
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
+        IF (CASE WHEN true
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+          "new"."updated_at" := CAST((now()) AS timestamp with time zone);
+        END IF;
+        RETURN NEW;
+      END
+  driftstop.driftstop_lifecycle_governance_5aee8cc01aa431ea:
+    settings:
+    - search_path=public, pg_temp
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_OP = 'INSERT' THEN
+          IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT CASE "governance_status"
+        WHEN 'approved_for_reuse' THEN "lifecycle_status" = 'active'
+        WHEN 'experimental' THEN "lifecycle_status" <> 'retired'
+        ELSE true
+      END FROM (SELECT "new"."lifecycle_status", "new"."governance_status") AS "component") IS FALSE
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN (("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status") OR ("new"."governance_status" IS DISTINCT FROM "old"."governance_status")) AND ((SELECT CASE "governance_status"
+        WHEN 'approved_for_reuse' THEN "lifecycle_status" = 'active'
+        WHEN 'experimental' THEN "lifecycle_status" <> 'retired'
+        ELSE true
+      END FROM (SELECT "new"."lifecycle_status", "new"."governance_status") AS "component") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_no_activation_when_retired_cb1d2a221aa4b682:
+    security_definer: true
+    settings:
+    - search_path=public, pg_temp
+    - row_security=off
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
+          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
+          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
+          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        END IF;
+        IF TG_OP = 'INSERT' THEN
+          IF (CASE WHEN ((SELECT new."lifecycle_status" = 'active' FROM (SELECT "new"."lifecycle_status") AS "component_version")) AND ((SELECT NOT EXISTS (
+        SELECT FROM "component" c
+        WHERE c."id" = new."component_id"
+          AND c."lifecycle_status" = 'retired') FROM (SELECT "new"."component_id") AS "component_version") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN ((("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status")) AND ((SELECT new."lifecycle_status" = 'active' FROM (SELECT "new"."lifecycle_status") AS "component_version"))) AND ((SELECT NOT EXISTS (
+        SELECT FROM "component" c
+        WHERE c."id" = new."component_id"
+          AND c."lifecycle_status" = 'retired') FROM (SELECT "new"."component_id") AS "component_version") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_publication_keeps_its_bom_96ce8dc81aa4dda2:
+    security_definer: true
+    settings:
+    - search_path=public, pg_temp
+    - row_security=off
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
+          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
+          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
+          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        END IF;
+        IF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN ("new"."id" IS DISTINCT FROM "old"."id") AND ((SELECT old."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')
+      AND EXISTS (SELECT FROM "bom_entry" e WHERE e."publication_id" = old."id") FROM (SELECT "old"."id", "old"."lifecycle_status") AS "publication"))
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'DELETE' THEN
+          IF (CASE WHEN (SELECT old."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')
+      AND EXISTS (SELECT FROM "bom_entry" e WHERE e."publication_id" = old."id") FROM (SELECT "old"."id", "old"."lifecycle_status") AS "publication")
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("old".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'TRUNCATE' THEN
+          IF current_setting('transaction_isolation') <> 'read committed'
+            OR EXISTS (SELECT FROM "public"."publication" AS old WHERE (CASE WHEN (SELECT old."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')
+      AND EXISTS (SELECT FROM "bom_entry" e WHERE e."publication_id" = old."id") FROM (SELECT "old"."id", "old"."lifecycle_status") AS "publication")
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("old".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_publication_stays_locked_996bc8381aa4ae5d:
+    settings:
+    - search_path=public, pg_temp
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN (("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status") AND ((SELECT old."lifecycle_status"::text IN ('enacted', 'superseded', 'retired') FROM (SELECT "new"."lifecycle_status") AS "publication"))) AND ((SELECT new."lifecycle_status"::text IN ('enacted', 'superseded', 'retired') IS TRUE FROM (SELECT "new"."lifecycle_status") AS "publication") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_retire_active_version_8dae987a1aa4e62a:
+    security_definer: true
+    settings:
+    - search_path=public, pg_temp
+    - row_security=off
+    body: |-
+      #variable_conflict use_column
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
+          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
+          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
+          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        END IF;
+        IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
+        IF (CASE WHEN ((SELECT new."lifecycle_status" = 'retired' FROM (SELECT "new"."lifecycle_status") AS "component")) AND ((TG_OP = 'INSERT') OR ((TG_OP = 'UPDATE') AND (("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status"))))
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+          UPDATE "public"."component_version" SET "lifecycle_status" = CAST('retired' AS text)
+          WHERE ("component_id" = new."id" AND "lifecycle_status" = 'active') AND (to_jsonb("component_version"."lifecycle_status") IS DISTINCT FROM to_jsonb(CAST('retired' AS text)));
+        END IF;
+        RETURN NEW;
+      END
+  driftstop.driftstop_reuse_first_ee1277581aa4f8bd:
+    security_definer: true
+    settings:
+    - search_path=public, pg_temp
+    - row_security=off
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
+          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
+          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
+          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        END IF;
+        IF TG_OP = 'INSERT' THEN
+          IF (CASE WHEN (SELECT EXISTS (
+        SELECT FROM "reuse_decision" d
+        WHERE d."id" = new."reuse_decision_id"
+          AND d."decision_type" IN ('create_new', 'extend_variant')
+          AND d."approval_ref" ~ '\S') FROM (SELECT "new"."reuse_decision_id") AS "component") IS FALSE
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN ("new"."reuse_decision_id" IS DISTINCT FROM "old"."reuse_decision_id") AND ((SELECT EXISTS (
+        SELECT FROM "reuse_decision" d
+        WHERE d."id" = new."reuse_decision_id"
+          AND d."decision_type" IN ('create_new', 'extend_variant')
+          AND d."approval_ref" ~ '\S') FROM (SELECT "new"."reuse_decision_id") AS "component") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_single_subject_517d29391aa4ac24:
+    settings:
+    - search_path=public, pg_temp
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_OP = 'INSERT' THEN
+          IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT ("component_id" IS NOT NULL) = ("subject_type" IN ('component', 'component_version'))
+      AND ("component_version_id" IS NOT NULL) = ("subject_type" = 'component_version')
+      AND ("bom_entry_id" IS NOT NULL) = ("subject_type" = 'bom_entry')
+      AND ("compatibility_rule_id" IS NOT NULL) = ("subject_type" = 'compatibility_rule') FROM (SELECT "new"."subject_type", "new"."component_id", "new"."component_version_id", "new"."bom_entry_id", "new"."compatibility_rule_id") AS "change_set_subject") IS FALSE
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN (("new"."subject_type" IS DISTINCT FROM "old"."subject_type") OR ("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id") OR ("new"."bom_entry_id" IS DISTINCT FROM "old"."bom_entry_id") OR ("new"."compatibility_rule_id" IS DISTINCT FROM "old"."compatibility_rule_id")) AND ((SELECT ("component_id" IS NOT NULL) = ("subject_type" IN ('component', 'component_version'))
+      AND ("component_version_id" IS NOT NULL) = ("subject_type" = 'component_version')
+      AND ("bom_entry_id" IS NOT NULL) = ("subject_type" = 'bom_entry')
+      AND ("compatibility_rule_id" IS NOT NULL) = ("subject_type" = 'compatibility_rule') FROM (SELECT "new"."subject_type", "new"."component_id", "new"."component_version_id", "new"."bom_entry_id", "new"."compatibility_rule_id") AS "change_set_subject") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_subject_consistency_6f3a341c1aa4840a:
+    security_definer: true
+    settings:
+    - search_path=public, pg_temp
+    - row_security=off
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
+          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
+          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
+          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        END IF;
+        IF TG_OP = 'INSERT' THEN
+          IF (CASE WHEN ((SELECT new."component_version_id" IS NOT NULL AND new."component_id" IS NOT NULL FROM (SELECT "new"."component_id", "new"."component_version_id") AS "change_set_subject")) AND ((SELECT EXISTS (
+        SELECT FROM "component_version" v
+        WHERE v."id" = new."component_version_id"
+          AND v."component_id" = new."component_id") FROM (SELECT "new"."component_id", "new"."component_version_id") AS "change_set_subject") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN ((("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id")) AND ((SELECT new."component_version_id" IS NOT NULL AND new."component_id" IS NOT NULL FROM (SELECT "new"."component_id", "new"."component_version_id") AS "change_set_subject"))) AND ((SELECT EXISTS (
+        SELECT FROM "component_version" v
+        WHERE v."id" = new."component_version_id"
+          AND v."component_id" = new."component_id") FROM (SELECT "new"."component_id", "new"."component_version_id") AS "change_set_subject") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_usage_type_updated_at_391f3e3a1aa485de:
+    settings:
+    - search_path=public, pg_temp
+    body: |-
+      #variable_conflict use_column
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
+        IF (CASE WHEN true
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+          "new"."updated_at" := CAST((now()) AS timestamp with time zone);
+        END IF;
+        RETURN NEW;
+      END
+  driftstop.driftstop_variant_base_b03da1f01aa4dac3:
+    security_definer: true
+    settings:
+    - search_path=public, pg_temp
+    - row_security=off
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
+          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
+          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
+          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        END IF;
+        IF TG_OP = 'INSERT' THEN
+          IF (CASE WHEN (SELECT NOT EXISTS (
+        SELECT FROM "reuse_decision" d
+        WHERE d."id" = new."reuse_decision_id"
+          AND d."decision_type" = 'extend_variant'
+          AND d."target_component_id" IS DISTINCT FROM new."base_component_id")
+      AND (new."base_component_id" IS NULL OR (
+        WITH RECURSIVE lineage (ancestor, its_base) AS (
+          SELECT c."id", c."base_component_id" FROM "component" c
+          WHERE c."id" = new."base_component_id"
+          UNION
+          SELECT c."id", c."base_component_id" FROM "component" c, lineage
+          WHERE c."id" = lineage.its_base)
+        SELECT count(*) > 0 AND bool_and(ancestor <> new."id") FROM lineage)) FROM (SELECT "new"."id", "new"."reuse_decision_id", "new"."base_component_id") AS "component") IS FALSE
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN (("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."reuse_decision_id" IS DISTINCT FROM "old"."reuse_decision_id") OR ("new"."base_component_id" IS DISTINCT FROM "old"."base_component_id")) AND ((SELECT NOT EXISTS (
+        SELECT FROM "reuse_decision" d
+        WHERE d."id" = new."reuse_decision_id"
+          AND d."decision_type" = 'extend_variant'
+          AND d."target_component_id" IS DISTINCT FROM new."base_component_id")
+      AND (new."base_component_id" IS NULL OR (
+        WITH RECURSIVE lineage (ancestor, its_base) AS (
+          SELECT c."id", c."base_component_id" FROM "component" c
+          WHERE c."id" = new."base_component_id"
+          UNION
+          SELECT c."id", c."base_component_id" FROM "component" c, lineage
+          WHERE c."id" = lineage.its_base)
+        SELECT count(*) > 0 AND bool_and(ancestor <> new."id") FROM lineage)) FROM (SELECT "new"."id", "new"."reuse_decision_id", "new"."base_component_id") AS "component") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_version_activated_at_abcea08c1aa41189:
+    settings:
+    - search_path=public, pg_temp
+    body: |-
+      #variable_conflict use_column
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
+        IF (CASE WHEN (SELECT new."lifecycle_status" = 'active' AND old."lifecycle_status" IS DISTINCT FROM 'active' FROM (SELECT "new"."lifecycle_status") AS "component_version")
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+          "new"."activated_at" := CAST((now()) AS timestamp with time zone);
+        END IF;
+        RETURN NEW;
+      END
+  driftstop.driftstop_version_essentials_063344b31aa4a5cc:
+    settings:
+    - search_path=public, pg_temp
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_OP = 'INSERT' THEN
+          IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT ("spec_detail" ~ '\S' AND "changelog_summary" ~ '\S') IS TRUE FROM (SELECT "new"."spec_detail", "new"."changelog_summary") AS "component_version") IS FALSE
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN (("new"."spec_detail" IS DISTINCT FROM "old"."spec_detail") OR ("new"."changelog_summary" IS DISTINCT FROM "old"."changelog_summary")) AND ((SELECT ("spec_detail" ~ '\S' AND "changelog_summary" ~ '\S') IS TRUE FROM (SELECT "new"."spec_detail", "new"."changelog_summary") AS "component_version") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_version_hash_53ff5bc11aa48ff1:
+    settings:
+    - search_path=public, pg_temp
+    body: |-
+      #variable_conflict use_column
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
+        IF (CASE WHEN true
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+          "new"."content_hash" := CAST((SELECT encode(sha256(convert_to(jsonb_build_array(
+        "spec_detail", "implementation_ref", "changelog_summary", "content_profile"
+      )::text, 'UTF8')), 'hex') FROM (SELECT "new"."spec_detail", "new"."changelog_summary", "new"."implementation_ref", "new"."content_profile") AS "component_version") AS text);
+        END IF;
+        RETURN NEW;
+      END
+  driftstop.driftstop_version_identity_17020c1c1aa4d774:
+    settings:
+    - search_path=public, pg_temp
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN (("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."version_number" IS DISTINCT FROM "old"."version_number")) AND ((true))
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_version_lifecycle_1b658d3f1aa47f16:
+    settings:
+    - search_path=public, pg_temp
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_OP = 'INSERT' THEN
+          IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN NOT coalesce("new"."lifecycle_status" = ANY (ARRAY['draft', 'active']::text[]), false)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status") AND (NOT (((NOT coalesce("old"."lifecycle_status" = ANY (ARRAY['draft', 'active', 'deprecated', 'retired', 'superseded']::text[]), false)) AND (coalesce("new"."lifecycle_status" = ANY (ARRAY['draft', 'active', 'deprecated', 'retired', 'superseded']::text[]), false))) OR ((coalesce("old"."lifecycle_status" = ANY (ARRAY['draft']::text[]), false)) AND (coalesce("new"."lifecycle_status" = ANY (ARRAY['active', 'retired']::text[]), false))) OR ((coalesce("old"."lifecycle_status" = ANY (ARRAY['active']::text[]), false)) AND (coalesce("new"."lifecycle_status" = ANY (ARRAY['deprecated', 'superseded', 'retired']::text[]), false))) OR ((coalesce("old"."lifecycle_status" = ANY (ARRAY['deprecated']::text[]), false)) AND (coalesce("new"."lifecycle_status" = ANY (ARRAY['superseded', 'retired']::text[]), false)))))
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_version_number_ed9a9ba51aa454f9:
+    security_definer: true
+    settings:
+    - search_path=public, pg_temp
+    - row_security=off
+    body: |-
+      #variable_conflict use_column
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
+          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
+          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
+          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        END IF;
+        IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
+        IF (CASE WHEN true
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+          "new"."version_number" := CAST((SELECT (SELECT coalesce(max(v."version_number"), 0) + 1
+       FROM "component_version" v
+       WHERE v."component_id" = new."component_id") FROM (SELECT "new"."component_id") AS "component_version") AS integer);
+        END IF;
+        RETURN NEW;
+      END
+  driftstop.driftstop_version_supersedes_fff43bb51aa4ed77:
+    security_definer: true
+    settings:
+    - search_path=public, pg_temp
+    - row_security=off
+    body: |-
+      #variable_conflict use_column
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
+          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
+          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
+          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        END IF;
+        IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
+        IF (CASE WHEN ((SELECT new."lifecycle_status" = 'active' FROM (SELECT "new"."lifecycle_status") AS "component_version")) AND ((TG_OP = 'INSERT' AND NOT EXISTS (SELECT FROM "public"."component_version" WHERE ("component_version"."id") = ("new"."id"))) OR ((TG_OP = 'UPDATE') AND (("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status") OR ("new"."id" IS DISTINCT FROM "old"."id"))))
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+          UPDATE "public"."component_version" SET "lifecycle_status" = CAST('superseded' AS text)
+          WHERE ("component_id" = new."component_id" AND "lifecycle_status" = 'active') AND (to_jsonb("component_version"."lifecycle_status") IS DISTINCT FROM to_jsonb(CAST('superseded' AS text))) AND ((("component_version"."id") = ("old"."id")) IS NOT TRUE);
+        END IF;
+        RETURN NEW;
+      END
+  driftstop.driftstop_version_updated_at_210443201aa4219a:
+    settings:
+    - search_path=public, pg_temp
+    body: |-
+      #variable_conflict use_column
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
+        IF (CASE WHEN true
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+          "new"."updated_at" := CAST((now()) AS timestamp with time zone);
+        END IF;
+        RETURN NEW;
+      END
+  driftstop.driftstop_version_vector_status_f7f63d6a1aa42860:
+    settings:
+    - search_path=public, pg_temp
+    body: |-
+      #variable_conflict use_column
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
+        IF (CASE WHEN true
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+          "new"."vector_sync_status" := CAST((SELECT CASE
+        WHEN length("spec_detail") < 200 THEN 'skip'
+        WHEN old."id" IS NULL OR old."vector_sync_status" = 'skip' THEN 'pending'
+        WHEN jsonb_build_array(new."spec_detail", new."implementation_ref",
+                               new."changelog_summary", new."content_profile")::text
+          <> jsonb_build_array(old."spec_detail", old."implementation_ref",
+                               old."changelog_summary", old."content_profile")::text
+          THEN 'stale'
+        ELSE coalesce(nullif("vector_sync_status"::text, 'skip'), 'pending')
+      END FROM (SELECT "new"."id", "new"."spec_detail", "new"."changelog_summary", "new"."implementation_ref", "new"."content_profile", "new"."vector_sync_status") AS "component_version") AS text);
+        END IF;
+        RETURN NEW;
+      END

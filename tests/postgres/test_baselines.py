@@ -115,3 +115,18 @@ def test_the_demo_s_committed_baseline_is_true(demo_database_url, offline_cli):
     committed = Path(__file__).parents[2] / "schema-snapshots" / "dot-tools.yaml"
     written = offline_cli("snapshot", "-", "--database-url", demo_database_url).stdout
     assert written == committed.read_text(), f"Run `driftstop snapshot {committed}` on the demo."
+
+
+def test_a_locked_table_is_unchecked_and_held_rather_than_clean_or_gone(db, cli, baseline):
+    text = baseline.read_text()
+    with db.transaction():
+        db.execute("LOCK orders")
+        snapshot, init = cli.start("snapshot"), cli.start("init", "--policy", "new.yaml")
+        (cli.cwd / "deny.yaml").write_text("infer: {mode: deny}")
+        report = cli(
+            "audit", "--policy", "deny.yaml", "--against", BASELINE, "--format", "json"
+        ).json
+        assert all("exclusive lock" in process.communicate()[1] for process in (snapshot, init))
+    assert {"baseline", "infer:orders"} <= {omission["rule"] for omission in report["unchecked"]}
+    assert [hold["table"] for hold in report["holds"]] == ["orders"]
+    assert (report["findings"], baseline.read_text()) == ([], text)

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import pytest
 from markdown_it import MarkdownIt
 
-from driftstop.findings import AuditResult, Finding, Omission, Severity, ValueCount
+from driftstop.findings import AuditResult, Backstop, Finding, Omission, Severity, State, ValueCount
 from driftstop.report import (
     csv_report,
     github_report,
@@ -119,3 +119,11 @@ def test_csv_makes_formulas_harmless_and_leaves_numbers_alone():
     csv_report.write(result, out, lambda _: enumerate(formulas + plain))
     values = [row["value"] for row in csv.DictReader(io.StringIO(out.getvalue()))]
     assert values == ["'" + formula for formula in formulas] + plain
+
+
+def test_many_present_backstops_are_counted_and_the_others_still_listed():
+    backstops = [Backstop(f"r{n}", "t", State.PRESENT, "A CHECK.") for n in range(30)]
+    text = text_report.render(
+        AuditResult(backstops=[*backstops, Backstop("x", "t", State.WEAKER, "A hole.")])
+    )
+    assert ("30 rules" in text, "A hole." in text, "A CHECK." in text) == (True, True, False)

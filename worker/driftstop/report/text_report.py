@@ -5,8 +5,9 @@ import sys
 from collections import defaultdict
 from collections.abc import Iterator
 
-from driftstop.findings import AuditResult, Finding, Omission, Severity
+from driftstop.findings import AuditResult, Finding, Omission, Severity, State
 from driftstop.report.outline import (
+    FOLD_ABOVE,
     Group,
     inferred_backstops,
     outline,
@@ -82,11 +83,15 @@ class _Page:
                 yield f"{_UNDER_LABEL}  Fix: {printable(reason.fix)}"
 
     def _backstops(self) -> Iterator[str]:
-        for backstop in self._result.backstops:
-            if not (backstop.inferred and self._fold):
-                tint = _GREEN if backstop.state.covers_new_writes else _YELLOW
-                text = f"{backstop.rule} on {backstop.table}: {backstop.why}"
-                yield self._labelled(backstop.state, tint, text)
+        shown = [b for b in self._result.backstops if not (b.inferred and self._fold)]
+        present = sum(backstop.state is State.PRESENT for backstop in shown)
+        if self._fold and present > FOLD_ABOVE:
+            shown = [backstop for backstop in shown if backstop.state is not State.PRESENT]
+            yield self._labelled(State.PRESENT, _GREEN, f"{present:,} rules (--all lists each).")
+        for backstop in shown:
+            tint = _GREEN if backstop.state.covers_new_writes else _YELLOW
+            text = f"{backstop.rule} on {backstop.table}: {backstop.why}"
+            yield self._labelled(backstop.state, tint, text)
         if self._fold and (folded := inferred_backstops(self._result)):
             yield f"  {folded}"
 

@@ -16,7 +16,7 @@ from driftstop.sources.directus_metadata import (
 )
 from driftstop.sources.postgres import OWN_SCHEMA
 from driftstop.sources.sql_text import masked, without_names
-from driftstop.sources.tables import Column, ConstraintKind, Table
+from driftstop.sources.tables import Column, ConstraintKind, Function, Table
 
 Entry = dict[str, Any]
 
@@ -31,8 +31,11 @@ _WITH_INDEX = (ConstraintKind.PRIMARY_KEY, ConstraintKind.UNIQUE)
 
 
 def describe(catalog: Catalog, metadata: Metadata) -> dict[str, Entry]:
-    """By collection. A key is left out where its value is null, false or empty."""
-    tables = {table.label: table for table in catalog.tables if _belongs(table, metadata)}
+    """By collection. A key is left out where its value is null, false or empty.
+
+    Raises UncheckableError where a lock has hidden a table's definition.
+    """
+    tables = {t.label: catalog.table(t.label) for t in catalog.tables if _belongs(t, metadata)}
     collections: dict[str, Entry] = {}
     fields: dict[str, dict[str, Entry]] = {}
     for name, table in tables.items():
@@ -140,17 +143,24 @@ def _objects(table: Table, catalog: Catalog, fields: dict[str, Entry]) -> Entry:
                 yield index.name, portable(index.definition) + " INVALID" * (not index.valid)
 
     triggers = {
-        trigger.name: _filled(
-            {
-                "definition": portable(trigger.definition) + " DISABLED" * (not trigger.enabled),
-                "security_definer": trigger.function.security_definer,
-                "settings": list(trigger.function.settings),
-                "function": _tidy(masked(trigger.function.body)),
-            }
-        )
+        trigger.name: {
+            "definition": portable(trigger.definition) + " DISABLED" * (not trigger.enabled),
+            "function": _function(trigger.function, catalog),
+        }
         for trigger in table.triggers
     }
     return {"constraints": dict(constraints()), "indexes": dict(indexes()), "triggers": triggers}
+
+
+def _function(function: Function, catalog: Catalog) -> Entry:
+    on_path = function.schema in catalog.search_path[:1]
+    entry = {
+        "name": function.name if on_path else f"{function.schema}.{function.name}",
+        "security_definer": function.security_definer,
+        "settings": list(function.settings),
+        "body": _tidy(masked(function.body)),
+    }
+    return _filled(entry)
 
 
 def _tidy(body: str) -> str:

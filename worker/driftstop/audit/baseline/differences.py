@@ -153,6 +153,7 @@ def _definition(entry: str | Entry) -> str:
 def _essence(entry: str | Entry) -> object:
     if isinstance(entry, str):
         return meaning(entry)
-    body = tuple(tokenize(str(entry.get("function", ""))))
-    runs_as = (bool(entry.get("security_definer")), str(entry.get("settings")))
+    function = entry["function"]
+    body = tuple(tokenize(str(function.get("body", ""))))
+    runs_as = (bool(function.get("security_definer")), str(function.get("settings")))
     return meaning(entry["definition"]), body, runs_as

@@ -4,7 +4,8 @@ from driftstop.audit.baseline.differences import Difference, differences
 from driftstop.audit.baseline.directus_terms import in_common_terms
 from driftstop.audit.baseline.file import baseline_collections, is_baseline
 from driftstop.audit.selection import Only
-from driftstop.findings import AuditResult, Finding, Severity
+from driftstop.errors import UncheckableError
+from driftstop.findings import AuditResult, Finding, Omission, Severity
 from driftstop.sources.catalog import Catalog
 from driftstop.sources.directus_metadata import Metadata
 from driftstop.sources.directus_snapshot import read_snapshot
@@ -17,6 +18,14 @@ RULE = "baseline"
 def audit_drift(
     document: Document, catalog: Catalog, metadata: Metadata, only: Only
 ) -> AuditResult:
+    try:
+        return _compare(document, catalog, metadata, only)
+    except UncheckableError as error:
+        only.takes(RULE, None)  # so that --only knows the name
+        return AuditResult(unchecked=[Omission(RULE, str(error))])
+
+
+def _compare(document: Document, catalog: Catalog, metadata: Metadata, only: Only) -> AuditResult:
     result = AuditResult(checked={RULE: None} if only.takes(RULE, None) else {})
     if is_baseline(document):
         found = differences(baseline_collections(document), describe(catalog, metadata))

@@ -1,5 +1,6 @@
 """The baseline file, format version 1."""
 
+from copy import deepcopy
 from typing import Any
 
 import yaml
@@ -30,7 +31,15 @@ _Dumper.add_representer(str, _Dumper.represent_text)
 
 def baseline_text(collections: dict[str, Entry]) -> str:
     """The same schema always gives the same bytes: there is no date, host or version in it."""
+    collections = deepcopy(collections)
+    functions = {}  # many triggers share one, which is written once
+    for entry in collections.values():
+        for trigger in entry.get("triggers", {}).values():
+            function = trigger["function"]
+            trigger["function"] = function.pop("name")
+            functions[trigger["function"]] = function
     document = {"format": FORMAT, "version": VERSION, "collections": collections}
+    document |= {"functions": dict(sorted(functions.items()))} if functions else {}
     text = yaml.dump(document, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=1 << 20)
     return _HEADER + text
 
@@ -54,6 +63,7 @@ def baseline_collections(document: Document) -> dict[str, Entry]:
         return value
 
     collections = mapping(document.data.get("collections"), "collections")
+    functions = mapping(document.data.get("functions", {}), "functions")
     for name, entry in collections.items():
         place = ("collections", name)
         for part in ("fields", "triggers", "constraints", "indexes"):
@@ -62,7 +72,10 @@ def baseline_collections(document: Document) -> dict[str, Entry]:
                     mapping(value, *place, part, key)
                     continue
                 if part == "triggers":
-                    value = mapping(value, *place, part, key).get("definition")
+                    called = str(mapping(value, *place, part, key).get("function"))
+                    function = mapping(functions.get(called), "functions", called)
+                    entry[part][key] = value | {"function": function}
+                    value = value.get("definition")
                 if not isinstance(value, str):
                     raise _not_a(document, (*place, part, key), "definition in SQL")
     return collections

@@ -25,7 +25,10 @@ def checks(project: Project) -> Iterator[Check]:
         rule = f"infer:{collection}.{field}:relation"
         if target := project.catalog.find(relation.get("one_collection") or ""):
             yield Check(
-                rule, collection, partial(_many_to_one, db, table, field, target), reads_rows=True
+                rule,
+                collection,
+                partial(_many_to_one, project, table, field, target),
+                reads_rows=True,
             )
         elif db and relation.get("one_collection_field") in table.columns:
             yield Check(
@@ -43,13 +46,14 @@ def checks(project: Project) -> Iterator[Check]:
 
 
 def _many_to_one(
-    db: Connection | None, table: Table, field: str, target: Table, rule: str
+    project: Project, table: Table, field: str, target: Table, rule: str
 ) -> Iterator[Finding]:
     keys = [k for k in table.constraints_of(ConstraintKind.FOREIGN_KEY) if field in k.columns]
     matching = [key for key in keys if key.target_oid == target.oid]
     if any(key.validated and key.enforced and len(key.columns) == 1 for key in matching):
         return
-    place = f"{table.label}.{field}"
+    place, db = f"{table.label}.{field}", project.db
+    target = project.catalog.table(target.label)  # refuses one whose key a lock has hidden
     if not matching and table.is_table and target.is_table:
         statement = compose(
             "ALTER TABLE {} ADD FOREIGN KEY ({}) REFERENCES {} ON DELETE {};",
@@ -84,14 +88,15 @@ def _many_to_any(
     kind = compose("{}::text", ident("t", relation["one_collection_field"]))
     has_item = compose("{} IS NOT NULL", ident("t", item.name))
     used = db.execute(compose("SELECT DISTINCT {} FROM {} t WHERE {}", kind, table.sql, has_item))
-    targets = {name: project.catalog.find(name or "") for (name,) in used.fetchall()}
+    targets = {
+        name: project.catalog.table(name) for (name,) in used if project.catalog.find(name or "")
+    }
     conditions = [
         all_of([compose("{} = {}", kind, name), _dangles(item, target, target.columns[key])])
         for name, target in targets.items()
-        if target and (key := _key_of(target))
+        if (key := _key_of(target))
     ]
-    existing = [name for name, target in targets.items() if target]
-    unknown = compose("{0} IS NULL OR {0} <> ALL ({1}::text[])", kind, existing)
+    unknown = compose("{0} IS NULL OR {0} <> ALL ({1}::text[])", kind, list(targets))
     # One branch a collection, so that each is an anti-join and none a look-up for every row.
     branches = (
         compose("SELECT t.* FROM {} t WHERE {}", table.sql, condition)

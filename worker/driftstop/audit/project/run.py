@@ -34,6 +34,8 @@ def audit_project(
         if progress:
             progress(check.rule, number, len(wanted))
         try:
+            if check.table and project.catalog.find(check.table):
+                project.catalog.table(check.table)  # refuses one whose columns a lock has hidden
             with attempt(project.db) if project.db and check.reads_rows else nullcontext():
                 for finding in check.run(check.rule):
                     result.findings.append(finding)

@@ -36,6 +36,8 @@ def command(
         catalog = read_catalog(db)
         metadata = read_metadata(db, catalog)
     rules = infer_rules(Policy(), catalog, metadata).rules
+    for spec in rules.values():
+        catalog.table(str(spec.table))  # refuses one whose columns a lock has hidden
     dropdowns = [
         (spec.table, spec.column)
         for spec in rules.values()

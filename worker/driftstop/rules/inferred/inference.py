@@ -15,7 +15,7 @@ from driftstop.rules.inferred.vocabularies import vocabulary_paths
 from driftstop.sources.catalog import Catalog
 from driftstop.sources.directus_metadata import Meta, Metadata, scalar_text, specials
 from driftstop.sources.schema_description import SYSTEM_PREFIX
-from driftstop.sources.sql import Sql, compose, ident, join, text_of
+from driftstop.sources.sql import TRUE, Sql, compose, ident, join, text_of
 from driftstop.sources.sql_tokens import tokenize
 from driftstop.sources.tables import Column, Table
 
@@ -42,7 +42,13 @@ def infer_rules(policy: Policy, catalog: Catalog, metadata: Metadata) -> Inferen
     filters = Filters(metadata)
     for (collection, field), meta in sorted(metadata.fields.items()):
         table = catalog.find(collection)
-        if table is None or field not in table.columns or collection in policy.infer.exclude:
+        if table is None or collection in policy.infer.exclude:
+            continue
+        if table.locked and _may_imply_rules(meta):
+            # Its columns are unknown. This rule will not bind, so it is unchecked and holds writes.
+            whole = {"table": collection, "mode": _mode(policy.infer, table)}
+            inference.rules[INFERRED_PREFIX + collection] = rule_spec(**_check(TRUE), **whole)
+        if field not in table.columns:
             continue
         column = table.columns[field]
         for ending, make in _Field(table, column, meta, filters).candidates():
@@ -56,18 +62,23 @@ def infer_rules(policy: Policy, catalog: Catalog, metadata: Metadata) -> Inferen
                 inference.skipped.append(Omission(name, str(error), collection))
                 continue
             if keys:
-                mode = _mode(policy.infer, table, column)
+                mode = Mode.AUDIT if column.generated else _mode(policy.infer, table)
                 inference.rules[name] = rule_spec(table=collection, mode=mode, **keys)
     return inference
 
 
-def _mode(infer: InferSpec, table: Table, column: Column) -> Mode:
+def _may_imply_rules(meta: Meta) -> bool:
+    demands = meta.get("required") or meta.get("validation") or _conditions(meta)
+    return bool(demands or list(vocabulary_paths(meta)))
+
+
+def _mode(infer: InferSpec, table: Table) -> Mode:
     """Directus writes its own tables at sign-in and upload, so they are gated only when named."""
     if infer.collections is None:
         chosen = not table.name.startswith(SYSTEM_PREFIX)
     else:
         chosen = table.label in infer.collections
-    return infer.mode if chosen and table.is_table and not column.generated else Mode.AUDIT
+    return infer.mode if chosen and table.is_table else Mode.AUDIT
 
 
 def _claims(policy: Policy, catalog: Catalog) -> Iterator[Claim]:

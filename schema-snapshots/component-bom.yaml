@@ -55,7 +55,7 @@ collections:
         required: true
         relation:
           one_collection: publication
-          one_field: bom
+          one_field: bill_of_materials
           deselect_deletes: true
       usage_type:
         type: text
@@ -413,7 +413,7 @@ collections:
         not_null: true
         interface: input
         required: true
-      pg_refs:
+      postgres_objects:
         interface: list-o2m
         special:
         - o2m
@@ -556,7 +556,7 @@ collections:
         required: true
         relation:
           one_collection: component
-          one_field: pg_refs
+          one_field: postgres_objects
           deselect_deletes: true
       created_at:
         type: timestamp with time zone
@@ -1053,7 +1053,7 @@ collections:
     primary_key:
     - id
     fields:
-      bom:
+      bill_of_materials:
         interface: list-o2m
         special:
         - o2m

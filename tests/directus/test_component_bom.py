@@ -99,7 +99,7 @@ def test_a_field_that_the_user_changed_stays_and_a_missing_one_returns(stack):
 
 
 def enacted_entry(c):
-    return c.get("publication", ENACTED, "bom")[0]
+    return c.get("publication", ENACTED, "bill_of_materials")[0]
 
 
 REFUSED = [
@@ -122,7 +122,10 @@ REFUSED = [
     (LOCK, lambda c: c.entry(ENACTED, VARIANT)),
     (LOCK, lambda c: c.set("bom_entry", enacted_entry(c), usage_type="reference")),
     (LOCK, lambda c: c.send("DELETE", f"bom_entry/{enacted_entry(c)}")),
-    (LOCK, lambda c: c.set("publication", ENACTED, bom={"delete": [enacted_entry(c)]})),
+    (
+        LOCK,
+        lambda c: c.set("publication", ENACTED, bill_of_materials={"delete": [enacted_entry(c)]}),
+    ),
     (LOCK, lambda c: c.send("DELETE", f"publication/{ENACTED}")),
     (
         "AUTHORITY_REQUIRED",

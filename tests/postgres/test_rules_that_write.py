@@ -130,3 +130,11 @@ def test_sql_that_cannot_run_is_unchecked_and_never_installed(cli, db, policy, w
 def test_a_rule_that_writes_cannot_warn():
     with pytest.raises(UsageError, match="refuses nothing"):
         policy_of(SLUG.replace("kind:", "mode: warn, kind:"))
+
+
+def test_a_statement_that_also_updates_the_cascades_row_fails_whole(db, database_url):
+    apply(database_url, ONE_MAIN)
+    db.execute("INSERT INTO address (shop, is_main) VALUES (1, true)")
+    with pytest.raises(psycopg.errors.TriggeredDataChangeViolation):
+        db.execute("UPDATE address SET is_main = true WHERE shop = 1")
+    assert column(db, "is_main") == [False, True, True]

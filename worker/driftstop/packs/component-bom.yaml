@@ -111,7 +111,9 @@ tables:
       publication_id:
         references: publication
         required: true
-        directus: {reverse: {field: bom, list: [component_version_id, usage_type, approval_ref]}}
+        directus:
+          reverse:
+            {field: bill_of_materials, list: [component_version_id, usage_type, approval_ref]}
       usage_type: {references: usage_type_vocab, required: true}
       component_id: *component
       component_version_id: {references: component_version, required: true, index: true}
@@ -176,7 +178,8 @@ tables:
         references: component
         required: true
         directus:
-          reverse: {field: pg_refs, list: [pg_object_type, pg_object_schema, pg_object_name]}
+          reverse:
+            {field: postgres_objects, list: [pg_object_type, pg_object_schema, pg_object_name]}
       pg_object_type: *text
       pg_object_schema: {type: text}
       pg_object_name: *text

@@ -32,13 +32,13 @@ def make_ready(database_url):
 
 
 class Registry:
-    def __init__(self, database_url, folder):
+    def __init__(self, database_url, folder, policy=POLICY):
         self.url = database_url
         self.folder = folder
         self.root = folder / "artifacts"
         self.root.mkdir(exist_ok=True)
         self.db = connect(database_url)
-        self.use(POLICY)
+        self.use(policy)
 
     def __enter__(self):
         return self

@@ -129,6 +129,14 @@ def test_an_unfit_mapping_is_rejected_by_name(registry, section, reason):
     assert reason in registry.reasons()
 
 
+@pytest.mark.parametrize("columns", ["{}", "{effects: {effect_identity: idempotency_key}}"])
+def test_a_table_of_attempts_mapped_onto_the_packs_ledger_is_rejected_too(registry, columns):
+    use = f"{{name: dot-tools, tables: {{effects: iu_route_attempt}}, columns: {columns}}}"
+    registry.use(f"infer: false\npacks: [{use}]")
+    (hold,) = registry.audit().holds
+    assert "REPLAY_ATTEMPT_NO_BYPASS" in [reason.code for reason in hold.reasons]
+
+
 def test_one_index_over_effect_and_nonce_is_conflated(registry):
     drop_index(registry, "nonce_once")
     registry.sql(f"CREATE UNIQUE INDEX ON {NONCES} (effect_identity, nonce_digest)")

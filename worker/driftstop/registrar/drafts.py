@@ -118,9 +118,11 @@ class Drafter:
             if name in self._own:
                 raise UsageError(f"The registrar sets {name} itself, so it takes no value for it.")
             try:
-                self._table.column(name)
+                column = self._table.column(name)
             except UncheckableError as error:
                 raise UsageError(str(error)) from error
+            if column.generated or column.identity:
+                raise UsageError(f"Postgres sets {name} itself, so it takes no value for it.")
 
     def _refuse_while_other_rules_wait(self) -> None:
         """The registrar is one more writer: what would hold an editor's insert holds its own."""

@@ -1,5 +1,6 @@
 """Hashes a deployed file, through one descriptor that is known to lie inside a root."""
 
+import errno
 import hashlib
 import os
 import stat
@@ -49,10 +50,10 @@ class ArtifactRoot:
             root = self._open_root(cleanup)
             try:
                 return Artifact(path, _digest(_open_beneath(root, path, cleanup), path))
-            except (FileNotFoundError, NotADirectoryError):
-                message = f"There is no file {quoted(path)} in the artifact root, {self._folder}."
-                raise RefusedError("ARTIFACT_NOT_FOUND", message) from None
             except OSError as error:
+                if error.errno in (errno.ENOENT, errno.ENOTDIR, errno.ENAMETOOLONG):
+                    message = f"The artifact root, {self._folder}, has no file {quoted(path)}."
+                    raise RefusedError("ARTIFACT_NOT_FOUND", message) from None
                 message = f"The artifact {quoted(path)} cannot be read: {error.strerror}."
                 raise UncheckableError(message) from error
 

@@ -31,6 +31,8 @@ RULES: dict[str, object] = {
 _BAD_VALUES_EACH = 400
 DUPLICATED_KEYS = 20
 
+# Distinct, and in no order: keys that are stored in order would make a sort look cheap.
+_CODE = "'TOOL-' || lpad((({})::bigint * 48271271 % 99999989)::text, 8, '0')"
 _TABLE = """CREATE TABLE {} (
   id serial PRIMARY KEY, code varchar(255), name varchar(255), owner varchar(255),
   status varchar(255), category varchar(255), tier varchar(255), region varchar(255))"""
@@ -61,7 +63,7 @@ def fill_drifted(db: Connection, rows: int) -> dict[str, int]:
         bad = "NULL" if column in REQUIRED else "'stray-' || n / 7 % 5"
         cells[column] = f"CASE WHEN n % {step} = {offset} THEN {bad} ELSE {cells[column]} END"
     # Both steps are multiples of four, so a row that repeats the code before it is live too.
-    cells[KEY] = f"'TOOL-' || lpad((n - (n % {key_step} = 1)::int)::text, 8, '0')"
+    cells[KEY] = _CODE.format(f"n - (n % {key_step} = 1)::int")
     _fill(db, "tools", rows, cells.items())
     return dict.fromkeys([*VOCABULARIES, *REQUIRED], _BAD_VALUES_EACH) | {KEY: 2 * DUPLICATED_KEYS}
 
@@ -76,8 +78,7 @@ def fill_all_bad(db: Connection, rows: int) -> dict[str, int]:
 
 def _good_cells() -> dict[str, str]:
     cells = {c: f"(ARRAY{values})[1 + n % {len(values)}]" for c, values in VOCABULARIES.items()}
-    code = "'TOOL-' || lpad(n::text, 8, '0')"
-    return cells | {KEY: code, "name": "'Tool ' || n", "owner": "'team-' || n % 50"}
+    return cells | {KEY: _CODE.format("n"), "name": "'Tool ' || n", "owner": "'team-' || n % 50"}
 
 
 def _fill(db: Connection, table: str, rows: int, cells: Iterable[tuple[str, str]]) -> None:

@@ -2,6 +2,8 @@ import psycopg
 import pytest
 from psycopg.conninfo import make_conninfo
 
+from driftstop.rules.parts.keys import MOST_HASHES
+
 POLICY = """
 version: 1
 rules:
@@ -122,3 +124,15 @@ def test_a_query_reports_its_offenders(cli, orders):
         ("QUERY_FOUND_ROWS", [2]),
     ]
     assert len({finding["id"] for finding in findings}) == 3
+
+
+@pytest.mark.parametrize("keys", [0, MOST_HASHES, MOST_HASHES + 500])
+def test_every_duplicate_is_counted_however_many_keys_are_shared(cli, db, orders, keys):
+    db.execute("TRUNCATE orders")
+    for count in (MOST_HASHES * 2, keys):
+        db.execute(
+            "INSERT INTO orders (status, customer) SELECT 'draft', n FROM generate_series(1, %s) n",
+            [count],
+        )
+    findings = audit(cli).json["findings"]
+    assert sum(f["count"] for f in findings if f["code"] == "DUPLICATE_KEY") == 2 * keys

@@ -4,13 +4,12 @@ from dataclasses import replace
 from typing import Any
 
 from driftstop.audit.exception_findings import exception_findings
-from driftstop.errors import UncheckableError
 from driftstop.findings import AuditResult, Backstop, Finding, Omission, Severity
 from driftstop.rules.base import TableRule
 from driftstop.rules.examination import Examination, Progress, examine
 from driftstop.rules.holds import backstop_code, hold_of, hold_of_unchecked
 from driftstop.rules.parts.proof import Proof
-from driftstop.rules.ruleset import Ruleset, attempt
+from driftstop.rules.ruleset import Ruleset, attempt_each
 from driftstop.sources.postgres import Connection
 from driftstop.words import counted
 
@@ -18,14 +17,17 @@ from driftstop.words import counted
 def audit_rules(db: Connection, ruleset: Ruleset, progress: Progress | None = None) -> AuditResult:
     examined = examine(db, ruleset.table_rules, progress)
     result = AuditResult(unchecked=[*ruleset.unbound], skipped=[*ruleset.skipped])
+    found = {name: [*examined.offences.get(name, ())] for name in ruleset.rules}
+
+    def add_own_findings(name: str) -> None:
+        found[name] += ruleset.rules[name].own_findings(db)
+
+    errors = dict(attempt_each(db, ruleset.rules, add_own_findings))
     for name, rule in ruleset.rules.items():
-        findings = [*examined.offences.get(name, ())]
+        findings = found[name]
         failure = examined.failures.get(name)
-        try:
-            with attempt(db):
-                findings += rule.own_findings(db)
-        except UncheckableError as error:
-            failure = failure or Omission(name, str(error), rule.spec.table)
+        if name in errors:
+            failure = failure or Omission(name, str(errors[name]), rule.spec.table)
         result.findings += (finding for finding in findings if finding.exception is None)
         result.excepted += (finding for finding in findings if finding.exception is not None)
         if failure:

@@ -1,5 +1,6 @@
 """The `driftstop` command: finds a subcommand, runs it, and turns errors into exit statuses."""
 
+import gc
 import importlib
 import os
 import pkgutil
@@ -47,8 +48,13 @@ def build_app(wanted: str | None = None) -> typer.Typer:
 
 
 def main() -> None:
+    # Imports make no garbage. Searching them for it, now and at exit, is a fifth of a short run.
+    gc.disable()
+    app = build_app(sys.argv[1] if len(sys.argv) > 1 else None)
+    gc.freeze()
+    gc.enable()
     try:
-        build_app(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="driftstop")
+        app(prog_name="driftstop")
     except DriftstopError as error:
         lines = (printable(line) for line in str(error).split("\n"))
         print("driftstop: " + "\n".join(lines), file=sys.stderr)

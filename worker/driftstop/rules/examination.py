@@ -13,7 +13,7 @@ from driftstop.rules.base import TableRule
 from driftstop.rules.holds import settled
 from driftstop.rules.parts.proof import Proof
 from driftstop.rules.parts.scan import Probe, scan
-from driftstop.rules.ruleset import attempt
+from driftstop.rules.ruleset import attempt, attempt_each
 from driftstop.sources.postgres import Connection
 from driftstop.sources.tables import Table
 
@@ -31,10 +31,14 @@ class Examination:
 
 
 def prove(db: Connection, rule: TableRule[Any]) -> Proof:
+    with attempt(db):
+        return _proof(db, rule)
+
+
+def _proof(db: Connection, rule: TableRule[Any]) -> Proof:
     if rule.table.planned:
         return Proof(State.ABSENT, f"The table {rule.table.label} has yet to be created.")
-    with attempt(db):
-        return rule.prove(db)
+    return rule.prove(db)
 
 
 def examine(
@@ -57,23 +61,22 @@ def examine(
 def _examine_table(
     db: Connection, table: Table, rules: Sequence[TableRule[Any]], found: Examination
 ) -> None:
+    probes: list[tuple[TableRule[Any], Probe]] = []
+
+    def prepare(rule: TableRule[Any]) -> None:
+        proof = found.proofs[rule.name] = _proof(db, rule)
+        found.offences[rule.name] = []
+        if not (table.planned or set(table.planned_columns).intersection(rule.columns)):
+            probes.extend((rule, probe) for probe in rule.probes(db, proof))
+
+    for rule, error in attempt_each(db, rules, prepare):
+        found.fail(rule, error)
     shared = []
-    for rule in rules:
-        try:
-            proof = found.proofs[rule.name] = prove(db, rule)
-            found.offences[rule.name] = []
-            if table.planned or set(table.planned_columns).intersection(rule.columns):
-                continue
-            with attempt(db):
-                probes = rule.probes(db, proof)
-        except UncheckableError as error:
-            found.fail(rule, error)
-            continue
-        for probe in probes:
-            if probe.source is None:
-                shared.append((rule, probe))
-            else:
-                _scan(db, table, [(rule, probe)], found)
+    for rule, probe in probes:
+        if probe.source is None:
+            shared.append((rule, probe))
+        else:
+            _scan(db, table, [(rule, probe)], found)
     if shared:
         _scan(db, table, shared, found)
 

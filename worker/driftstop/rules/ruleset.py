@@ -1,10 +1,10 @@
 """A policy's rules, written and inferred, bound to the live database."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import psycopg
 
@@ -23,6 +23,7 @@ from driftstop.sources.directus_metadata import Metadata, read_metadata
 from driftstop.sources.postgres import Connection, cause_of
 
 Selection = Callable[[str, RuleSpec], bool]
+Item = TypeVar("Item")
 
 
 @dataclass
@@ -67,6 +68,25 @@ def attempt(db: Connection) -> Iterator[None]:
         raise UncheckableError(_why(error)) from error
 
 
+def attempt_each(
+    db: Connection, items: Iterable[Item], read: Callable[[Item], object]
+) -> list[tuple[Item, UncheckableError]]:
+    """The failures. Work that only reads can share a savepoint, which saves round trips."""
+    waiting = deque(items)
+    failures = []
+    while waiting:
+        try:
+            with attempt(db):
+                while waiting:
+                    read(waiting[0])
+                    waiting.popleft()
+        except UncheckableError as error:
+            if not waiting:
+                raise
+            failures.append((waiting.popleft(), error))
+    return failures
+
+
 def _why(error: psycopg.Error) -> str:
     cause = cause_of(error)
     if isinstance(error, psycopg.errors.QueryCanceled):
@@ -94,6 +114,7 @@ def bind(db: Connection, policy: Policy, selected: Selection | None = None) -> R
     for name in reversed(specs):  # a rule stands after those that it needs
         if name in wanted:
             wanted.update(specs[name].needs)
+    applying = []
     for name, spec in specs.items():
         if name not in wanted:
             continue
@@ -103,10 +124,13 @@ def bind(db: Connection, policy: Policy, selected: Selection | None = None) -> R
         if why := _lacking_column(spec, catalog):
             ruleset.skipped.append(Omission(name, why, spec.table))
             continue
-        try:
-            ruleset.rules[name] = _bound(db, name, spec, ruleset.site, name not in policy.rules)
-        except UncheckableError as error:
-            ruleset.unbound.append(Omission(name, str(error), spec.table))
+        applying.append(name)
+
+    def add(name: str) -> None:
+        ruleset.rules[name] = _bound(db, name, specs[name], ruleset.site, name not in policy.rules)
+
+    for name, error in attempt_each(db, applying, add):
+        ruleset.unbound.append(Omission(name, str(error), specs[name].table))
     return ruleset
 
 
@@ -123,6 +147,5 @@ def _bound(db: Connection, name: str, spec: RuleSpec, site: Site, inferred: bool
     rule = KINDS[spec.kind](name, spec, site, inferred)
     if isinstance(rule, TableRule):
         _ = rule.excuses  # a scope that names no column makes the rule uncheckable now
-        with attempt(db):
-            rule.verify(db)
+        rule.verify(db)
     return rule

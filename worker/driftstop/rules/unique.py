@@ -75,7 +75,7 @@ class Unique(TableRule[UniqueSpec]):
         if proof.state.covers_all_rows:
             return []
         probe = Probe(
-            source=self.key.duplicates(self.excuse_of(self.table.name)),
+            source=self.key.duplicates(db, self.excuse_of(self.table.name)),
             condition=trusted("driftstop_unexcused > 1 OR driftstop_excuse IS NOT NULL"),
             values=trusted("ARRAY[driftstop_value]"),
             excuse=ident("driftstop_excuse"),

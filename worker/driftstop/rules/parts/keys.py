@@ -6,8 +6,8 @@ from driftstop.policy.specs import UniqueSpec
 from driftstop.rules.parts.index_proof import canonical
 from driftstop.rules.parts.row_sql import matches
 from driftstop.rules.parts.scan import row_key
-from driftstop.sources.postgres import Connection
-from driftstop.sources.sql import TRUE, Sql, all_of, any_of, compose, ident, join
+from driftstop.sources.postgres import Connection, set_local
+from driftstop.sources.sql import FALSE, TRUE, Sql, all_of, any_of, array, compose, ident, join
 from driftstop.sources.tables import Table
 
 # Types whose values are equal exactly when they print alike.
@@ -21,9 +21,10 @@ SELECT * FROM (
   FROM {table} AS {row} WHERE {counts} WINDOW same AS (PARTITION BY {parts})
 ) AS keyed WHERE driftstop_rows > 1)"""
 
-# Sorting hashes is several times faster than grouping texts; the real key then confirms the few.
-_SHARES_HASH = """{hash} IN (
-    SELECT {hash} FROM {table} AS {row} WHERE {counts} GROUP BY 1 HAVING count(*) > 1)"""
+# Sorting hashes is faster than grouping texts; the real key then confirms the few. As a subquery,
+# this would be run whole by each parallel worker.
+_SHARED_HASHES = "SELECT {} FROM {} AS {} WHERE {} GROUP BY 1 HAVING count(*) > 1 LIMIT {}"
+MOST_HASHES = 1000
 
 _SURPLUS = """
 SELECT driftstop_key::text FROM (
@@ -87,24 +88,35 @@ class UniqueKey:
         definition = compose("({})" + nulls, join(", ", self.parts()))
         return definition if scope is TRUE else compose("{} WHERE {}", definition, scope)
 
-    def duplicates(self, excuse: Sql) -> Sql:
-        """A subquery of the rows that share their key."""
+    def duplicates(self, db: Connection, excuse: Sql) -> Sql:
+        """A subquery of the rows that share their key. It holds for this snapshot alone."""
         row = self.table.name
         parts = join(", ", self.parts(row))
-        names = {"table": self.table.sql, "row": ident(row)}
-        counts = self.counts(row)
-        if digest := self._hash():
-            counts = all_of([counts, compose(_SHARES_HASH, hash=digest, counts=counts, **names)])
         value = "to_jsonb({})" if len(self.spec.columns) == 1 else "jsonb_build_array({})"
         return compose(
             _DUPLICATES,
             key=row_key(self.table),
             value=compose(value, parts),
             excuse=excuse,
-            counts=counts,
+            counts=all_of([self.counts(row), self._may_be_shared(db)]),
             parts=parts,
-            **names,
+            table=self.table.sql,
+            row=ident(row),
         )
+
+    def _may_be_shared(self, db: Connection) -> Sql:
+        digest, row = self._hash(), self.table.name
+        if digest is None:
+            return TRUE
+        query = compose(
+            _SHARED_HASHES, digest, self.table.sql, ident(row), self.counts(row), MOST_HASHES + 1
+        )
+        with db.transaction(force_rollback=True):
+            set_local(db, enable_hashagg="off")  # with so many groups, only a sort runs in parallel
+            hashes = [found for (found,) in db.execute(query)]
+        if len(hashes) > MOST_HASHES:
+            return TRUE
+        return compose("{} = ANY ({})", digest, array(hashes, "bigint")) if hashes else FALSE
 
     def _hash(self) -> Sql | None:
         columns = [self.table.column(name) for name in self.spec.columns]
@@ -117,5 +129,5 @@ class UniqueKey:
 
     def surplus_ids(self, db: Connection, excuse: Sql) -> list[str]:
         """The excepted rows that stay outside the index, so that each key has one row in it."""
-        query = compose(_SURPLUS, self.duplicates(excuse), MOST_SURPLUS_ROWS + 1)
+        query = compose(_SURPLUS, self.duplicates(db, excuse), MOST_SURPLUS_ROWS + 1)
         return [row[0] for row in db.execute(query)]

@@ -4,7 +4,10 @@ import pytest
 from psycopg.conninfo import make_conninfo
 
 from driftstop import registrar
+from driftstop.audit.run import audit
+from driftstop.audit.selection import Only
 from driftstop.errors import Exit, UncheckableError
+from driftstop.sources.postgres import read_only_snapshot
 from tests.support.engine import Engine
 from tests.support.registry import POLICY, Registry, make_ready, policy_with
 
@@ -97,6 +100,16 @@ def test_a_dropped_index_holds_even_with_its_rule_switched_off(registry, rule, r
     assert registry.reasons() == [reason]
     registry.use(POLICY + f"rules: {{{rule}: false}}")
     assert registry.reasons() == [reason]
+
+
+@pytest.mark.parametrize(
+    ("only", "holds"), [("dot_tools", ["registration"]), (EFFECTS, ["registration"]), ("notes", [])]
+)
+def test_a_partial_audit_gives_the_hold_with_the_tables_that_it_rests_on(registry, only, holds):
+    drop_index(registry, "effect_once")
+    with read_only_snapshot(registry.db, 60):
+        result = audit(registry.db, registry.policy, only=Only([only]))
+    assert [hold.name for hold in result.holds] == holds
 
 
 def test_the_artifact_hold_stops_the_registrar_and_no_editor(registry):

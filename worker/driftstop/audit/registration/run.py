@@ -12,7 +12,9 @@ from driftstop.sources.postgres import Connection
 
 def audit_registration(db: Connection, ruleset: Ruleset, only: Only) -> AuditResult:
     spec = registrar_of(ruleset.policy)
-    if spec is None or not only.takes(REGISTRATION, spec.registry.table):
+    # An audit of the ledger alone must also see the holds that rest on it.
+    places = (spec.registry, spec.effects, spec.nonces) if spec else ()
+    if spec is None or not any(only.takes(REGISTRATION, place.table) for place in places):
         return AuditResult()
     setup = Setup(db, ruleset, spec)
     readiness = assess(setup)

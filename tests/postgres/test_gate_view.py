@@ -7,6 +7,7 @@ import pytest
 from driftstop.errors import UnavailableError
 from driftstop.gate import keeper as keeper_module
 from driftstop.gate.keeper import ViewKeeper
+from driftstop.gate.protocol import CheckRequest
 from driftstop.sources.postgres import one_value
 from driftstop.store.schema import migrate
 from tests.support.engine import Engine, policy_of
@@ -130,3 +131,15 @@ def test_warn_mode_lets_every_kind_through_and_says_what_it_would_refuse(db, dat
         verdict = engine.verdict(view, "t", "update", {"n": 1}, [{"n": "2"}], lookups=lookups)
     assert (verdict.refusal, verdict.covers_transaction) == (None, False)
     assert sorted(warning.rule for warning in verdict.warnings) == ["f", "r", "u", "v"]
+
+
+def test_a_required_text_passes_without_a_query_and_is_still_required(db, database_url):
+    db.execute(SCHEMA)
+    policy = "rules: {coded: {kind: check, table: t, must: code is not null}}"
+    with Engine(database_url, policy) as engine:
+        view = engine.view()
+        request = CheckRequest(protocol=1, collection="t", action="create", values={"code": ""})
+        assert view.tables["t"].judge(request, lambda *_: pytest.fail("it asked")).refusal is None
+        for values in ({}, {"code": None}):
+            assert engine.judge(view, "t", "create", values).code == "CHECK_FAILED"
+        assert engine.judge(view, "t", "update", {"code": None}, [{"code": "k"}]).rule == "coded"

@@ -126,7 +126,19 @@ class Check(TableRule[CheckSpec]):
     def plainly_passes(self, write: Write) -> bool:
         """A draft may be incomplete, so it is judged only on columns that it fills."""
         is_incomplete = write.draft and any(write.values.get(c) is None for c in self.columns)
-        return is_incomplete or write.leaves_alone(self.columns)
+        if is_incomplete or write.leaves_alone(self.columns):
+            return True
+        return self._wants_any_text and write.values.get(self.columns[0]) is not None
+
+    @cached_property
+    def _wants_any_text(self) -> bool:
+        """The commonest check of all. In a column of another type, the value may be invalid."""
+        first, *rest = tokenize(self.spec.must)
+        return (
+            rest == tokenize("IS NOT NULL")
+            and self.columns == (first.text,)
+            and self.table.column(first.text).is_text
+        )
 
     def error_matches(self, db: Connection, proof: Proof) -> list[ErrorMatch]:
         refusal = self.refusals[0]

@@ -24,6 +24,7 @@ def load(tmp_path):
     ("text", "line", "words"),
     [
         ("version: 1\nrule: {}", 2, 'Did you mean "rules"?'),
+        ("rules: false", 1, "must map each rule's name"),
         ("version: 2", 1, "`version` must be 1"),
         ("version: 1\npacks: [dot_tools]", 2, 'Did you mean "dot-tools"?'),
         ("infer: {mod: deny}", 1, 'Did you mean "mode"?'),

@@ -67,9 +67,10 @@ def _top_level(document: Document, known: list[str]) -> dict[str, Any]:
     for key in document.data:
         if key not in known and not key.startswith("x-"):  # room for YAML anchors
             raise document.error((key,), unknown("key", key, known))
-    if not isinstance(document.data.get("rules") or {}, dict):
+    data = {key: value for key, value in document.data.items() if value not in (None, [])}
+    if not isinstance(data.get("rules", {}), dict):
         raise document.error(("rules",), "`rules` must map each rule's name to its keys.")
-    return {key: value for key, value in document.data.items() if value not in (None, [])}
+    return data
 
 
 def _merged(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:

@@ -181,6 +181,7 @@ def test_a_vocabulary_row_counts_from_the_next_write(stack):
     assert refusal(stack.editor.post("/items/customers", {"region": "east"}))["code"] == STRAY
     stack.editor.expect("POST", "/items/regions", {"code": "west"})
     stack.editor.expect("POST", "/items/customers", {"region": "west"})
+    stack.editor.expect("POST", "/items/customers", {"region": {"code": "east"}})
 
 
 def test_an_update_is_judged_on_the_merged_row(stack):

@@ -53,6 +53,7 @@ class RowMerger:
             request.lookups,
             request.draft,
             self._generated,
+            frozenset(request.nested),
         )
 
     def _is_set_later(self, column: Column) -> bool:

@@ -22,6 +22,7 @@ class CheckRequest(BaseModel):
     action: Action
     values: dict[str, Any] = {}
     unknown: list[str] = []
+    nested: list[str] = []
     rows: list[dict[str, str | None]] = Field([], max_length=MOST_ROWS)
     lookups: dict[str, str | None] = {}
     draft: bool = False

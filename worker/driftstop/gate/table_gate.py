@@ -60,8 +60,9 @@ class GatedRule:
         rule = self.rule
         if write.operation not in self._breaches or rule.plainly_passes(write):
             return None
-        if self.proof.state.covers_new_writes and write.unknown.intersection(rule.columns):
-            return None  # Postgres will see the real value
+        unseen = write.unknown | write.nested
+        if self.proof.state.covers_new_writes and unseen.intersection(rule.columns):
+            return None  # Postgres will see the real value, and the related row
         refusals, conditions = self._breaches[write.operation]
         try:
             number = conditions.first_true(evaluate, write)

@@ -227,6 +227,20 @@ class Vocabulary(TableRule[VocabularySpec]):
             write.values[name] in self._admitted
             or write.lookups.get(self.name) == IN_VOCABULARY_TABLE
             or write.leaves_alone(self.columns)
+            or (name in write.nested and self._is_relation_to_vocabulary)
+        )
+
+    @cached_property
+    def _is_relation_to_vocabulary(self) -> bool:
+        """Then a related row that Directus creates with the write is a legal value."""
+        source = self.spec.from_
+        if source is None or source.where or source.column != self.reads[0].single_key:
+            return False
+        ends = (self.table.label, self.column.name, self.reads[0].label)
+        return any(
+            (relation["many_collection"], relation["many_field"], relation["one_collection"])
+            == ends
+            for relation in self.site.metadata.relations
         )
 
     def refusal_of_invalid_value(self, cause: str) -> Refusal:

@@ -17,6 +17,7 @@ class Write:
     lookups: Mapping[str, str | None] = field(default_factory=dict)
     draft: bool = False
     generated: frozenset[str] = frozenset()  # only Postgres can tell their new values
+    nested: frozenset[str] = frozenset()  # keys of related rows that this request may create
 
     def leaves_alone(self, columns: Collection[str]) -> bool:
         """True only where it is plain that no row changes in these columns."""

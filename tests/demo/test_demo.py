@@ -75,6 +75,8 @@ def test_the_walk_through_goes_from_drifted_to_enforced_and_leaves_nothing(demo,
         r"→ 400 .*DRAFT_HEAD_ALREADY_EXISTS",
         r"→ ERROR 23514",
         r"→ ERROR 23\d\d\d",
+        r'Mail to .*new findings.*16 rows hold "published"',
+        r"Mail to .*resolved",
     ]
     rest = result.stdout
     for line in story:

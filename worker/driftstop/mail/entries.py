@@ -28,7 +28,7 @@ def finding_entry(finding: Record, head: Letterhead) -> Entry:
     details = [_values(finding["values"])] if len(finding["values"]) > 1 else []
     details.append(f"{finding['code']}, rule {finding['rule']}")
     links = _links(finding, head)
-    return Entry(finding["severity"], label, finding["message"], details, finding["fix"], links)
+    return Entry(finding["severity"], label, finding["message"], details, [finding["fix"]], links)
 
 
 def resolved_entry(finding: Record) -> Entry:
@@ -40,8 +40,8 @@ def resolved_entry(finding: Record) -> Entry:
 def hold_entry(hold: Record) -> Entry:
     reasons = hold["details"]
     details = [f"{reason['code']}: {reason['message']}" for reason in reasons]
-    fixes = " · ".join(dict.fromkeys(reason["fix"] for reason in reasons))
-    return Entry("error", f"hold: {hold['name']}", hold["message"], details, fixes)
+    fixes = list(dict.fromkeys(reason["fix"] for reason in reasons))
+    return Entry("error", "hold", hold["message"], details, fixes)
 
 
 def unchecked_entry(omission: Record) -> Entry:

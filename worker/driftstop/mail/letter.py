@@ -27,7 +27,7 @@ class Entry:
     label: str
     text: str
     details: list[str] = field(default_factory=list)
-    fix: str | None = None
+    fixes: list[str] = field(default_factory=list)
     links: list[Link] = field(default_factory=list)
 
 
@@ -110,7 +110,7 @@ def _text(page: _Page) -> str:
         for entry in section.shown:
             lines += ["", _wrapped(f"[{entry.label}] {entry.text}", "* ")]
             lines += (_wrapped(detail, "  ") for detail in entry.details)
-            lines += [f"  Fix: {printable(entry.fix)}"] if entry.fix else []  # whole, to be pasted
+            lines += (f"  Fix: {printable(fix)}" for fix in entry.fixes)  # whole, to be pasted
             lines += (f"  {printable(link.text)}: {link.url}" for link in entry.links)
         lines += ["", section.rest] if section.rest else []
     lines += ["", *(f"{link.text}: {link.url}" for link in page.links), _wrapped(page.footer)]

@@ -86,7 +86,7 @@ def report_letter(head: Letterhead, title: str, summary: str, report: Record) ->
 def failure_letter(head: Letterhead, why: str) -> Letter:
     headline = "The audit could not run"
     summary = "Nothing was checked, so new drift would go unseen."
-    entry = Entry("error", "failed", why.replace("\n", " "), fix="driftstop doctor")
+    entry = Entry("error", "failed", why.replace("\n", " "), fixes=["driftstop doctor"])
     return head.letter(f"{headline}: {_gist(why)}", headline, summary, [Section("Why", [entry])])
 
 
@@ -97,7 +97,7 @@ def outage_letter(head: Letterhead, worker: str, why: str | None) -> Letter:
         return head.letter(headline, headline, f"The worker on {worker} judges writes again.", [])
     headline = "The worker cannot read Postgres"
     summary = f"The worker on {worker} refuses governed writes, and cannot audit."
-    entry = Entry("error", "outage", why.replace("\n", " "), fix="driftstop doctor")
+    entry = Entry("error", "outage", why.replace("\n", " "), fixes=["driftstop doctor"])
     return head.letter(headline, headline, summary, [Section("Why", [entry])])
 
 
@@ -106,7 +106,7 @@ def bypass_letter(head: Letterhead, bypass: Record) -> Letter:
     if bypass["ended_by"]:
         subject = headline = "The bypass has ended"
         summary = f"{bypass['ended_by']} ended it at {moment(bypass['ends_at'])}."
-        entry = Entry("good", "ended", bypass["reason"], details, "driftstop audit")
+        entry = Entry("good", "ended", bypass["reason"], details, ["driftstop audit"])
     else:
         headline = f"The gate is bypassed until {moment(bypass['ends_at'])}"
         subject = f"{headline}: {bypass['reason']}"

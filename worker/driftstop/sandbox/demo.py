@@ -17,10 +17,10 @@ from driftstop.sandbox.demo_folder import SETTINGS, demo_folder, publish_details
 from driftstop.sandbox.directus import create_directus_database
 from driftstop.sandbox.examples import Example
 from driftstop.sandbox.extension import built_extension
+from driftstop.sandbox.mail_display import await_first_audit, show_mail
 from driftstop.sandbox.postgres import Postgres
 from driftstop.sandbox.stack import Stack
 from driftstop.sandbox.tour import Tour
-from driftstop.words import printable
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
@@ -37,8 +37,11 @@ def run_demo(example: Example, folder: Path | None, *, walk_through: bool, stay:
         try:
             stack = _start(example, folder, cleanup)
             if walk_through:
-                example.walk_through(Tour(stack))
-                _show_mail(stack)
+                with _progress("Waiting for the worker's first audit"):
+                    await_first_audit(stack)
+                tour = Tour(stack)
+                example.walk_through(tour)
+                show_mail(tour)
             if stay:
                 with suppress(_Stopped):  # the usual end of a demo that stays, so no failure
                     _invite(stack, as_loaded=not walk_through)
@@ -89,11 +92,6 @@ def _progress(doing: str) -> Iterator[None]:
     with console.status(doing):
         yield
     console.print(f"[green]✓[/] {doing} [dim]{time.monotonic() - started:.0f} s[/]")
-
-
-def _show_mail(stack: Stack) -> None:
-    for message in stack.mailbox.messages():
-        print(printable(f"Mail to {message['To']}: {message['Subject']}"), flush=True)
 
 
 def _invite(stack: Stack, *, as_loaded: bool) -> None:

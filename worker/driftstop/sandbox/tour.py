@@ -37,6 +37,12 @@ class Tour:
         self._console.line()
         self._print(sentence)
 
+    def quote(self, lines: list[str], head: int) -> None:
+        for line in lines[:head]:
+            self._print(line)
+        if rest := lines[head:]:
+            self._print(f"… and {counted(len(rest), 'more line')}", "dim")
+
     def run(self, *arguments: str, status: Exit = Exit.CLEAN, head: int | None = None) -> None:
         """Run the real command. With `head`, only that many lines of its output are shown."""
         shown = shlex.join(["driftstop", *arguments])
@@ -54,11 +60,7 @@ class Tour:
             check=False,
         )
         if head:
-            lines = finished.stdout.splitlines()
-            for line in lines[:head]:
-                self._print(line)
-            if rest := lines[head:]:
-                self._print(f"… and {counted(len(rest), 'more line')}", "dim")
+            self.quote(finished.stdout.splitlines(), head)
         if finished.returncode != status:
             raise _surprise(f"`{shown}` to exit {status.value}, not {finished.returncode}")
 

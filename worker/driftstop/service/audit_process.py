@@ -43,11 +43,14 @@ class _Share(Only):
         self._part = part
         self._tables = None if part.tables is None else set(part.tables)
         self._resting = resting
+        self._ranks = {table: rank for rank, table in enumerate(part.largest_tables)}
 
     def takes(self, rule: str, table: str | None) -> bool:
         if rule in self._resting or (self._tables is not None and table not in self._tables):
             return False
-        return zlib.crc32((table or rule).encode()) % self._part.of == self._part.number
+        name = table or rule
+        turn = self._ranks.get(name, zlib.crc32(name.encode()))
+        return turn % self._part.of == self._part.number
 
 
 class _Progress:

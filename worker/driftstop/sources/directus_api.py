@@ -16,7 +16,7 @@ ATTEMPTS = 3
 LONGEST_WAIT = 30.0
 
 _BUSY = (429, 500, 502, 503, 504)
-_backoff = tenacity.wait_exponential_jitter(initial=0.25, jitter=0.5)
+_backoff = tenacity.wait_exponential(multiplier=0.25) + tenacity.wait_random(0, 0.5)
 
 
 class TokenRefusedError(UnavailableError):

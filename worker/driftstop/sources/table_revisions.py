@@ -1,6 +1,6 @@
 """Tells which tables a change of schema touched, without reading the whole catalog."""
 
-from driftstop.sources.postgres import OWN_SCHEMA, Connection, one_value
+from driftstop.sources.postgres import Connection, one_value
 
 _TABLES = """
 SELECT CASE WHEN pg_table_is_visible(c.oid) THEN relname::text ELSE nspname || '.' || relname END,
@@ -12,8 +12,7 @@ SELECT CASE WHEN pg_table_is_visible(c.oid) THEN relname::text ELSE nspname || '
     (SELECT sum(hashtext(concat(t.xmin, '/', p.xmin))) FROM pg_trigger t
      JOIN pg_proc p ON p.oid = t.tgfoid WHERE tgrelid = c.oid)))
 FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
-WHERE relkind IN ('r', 'p', 'v', 'm', 'f') AND relpersistence <> 't' AND c.oid >= 16384
-  AND nspname <> $1"""
+WHERE relkind IN ('r', 'p', 'v', 'm', 'f') AND relpersistence <> 't' AND c.oid >= 16384"""
 
 _MAY_READ_METADATA = """
 SELECT bool_and(coalesce(has_table_privilege(to_regclass(name), 'SELECT'), false))
@@ -29,7 +28,7 @@ SELECT collection, sum(hashtext(meta)) FROM (
 
 def table_revisions(db: Connection) -> dict[str, str]:
     """For each table, a text that changes with its DDL or with what Directus says of it."""
-    revisions: dict[str, str] = {row[0]: row[1] for row in db.execute(_TABLES, [OWN_SCHEMA])}
+    revisions: dict[str, str] = {row[0]: row[1] for row in db.execute(_TABLES)}
     if may_read_metadata(db):
         for collection, digest in db.execute(_METADATA):
             revisions[collection] = f"{revisions.get(collection, '')}/{digest}"

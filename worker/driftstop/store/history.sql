@@ -11,7 +11,11 @@ FROM driftstop.runs WHERE $1::bigint IS NULL OR id = $1 ORDER BY id DESC
 -- name: start_next_run
 -- Starts the oldest queued run, unless one is running, and queues a job for each of its parts.
 WITH started AS (
-  UPDATE driftstop.runs SET state = 'running', started_at = clock_timestamp()
+  UPDATE driftstop.runs SET state = 'running', started_at = clock_timestamp(), largest_tables = ARRAY(
+    SELECT relname::text FROM pg_class
+    WHERE parts > 1 AND relkind = 'r' AND oid >= 16384 AND pg_table_is_visible(oid)
+      AND relname NOT LIKE 'directus\_%' AND (tables IS NULL OR relname = ANY (tables))
+    ORDER BY relpages DESC, relname LIMIT 256)
   WHERE id = (SELECT min(id) FROM driftstop.runs WHERE state = 'queued')
     AND NOT EXISTS (SELECT FROM driftstop.runs WHERE state = 'running')
   RETURNING id, parts

@@ -32,6 +32,7 @@ class Part:
     attempt: int
     trigger: Trigger
     tables: list[str] | None
+    largest_tables: list[str]
 
 
 def request(
@@ -78,10 +79,10 @@ def begin_part(db: Connection, run: int, number: int) -> Part | None:
     row = db.execute(
         "UPDATE driftstop.run_parts SET attempts = attempts + 1 FROM driftstop.runs"
         " WHERE id = run_id AND run_id = $1 AND number = $2 AND outcome IS NULL"
-        " RETURNING parts, attempts, trigger, tables",
+        " RETURNING parts, attempts, trigger, tables, largest_tables",
         [run, number],
     ).fetchone()
-    return Part(run, number, row[0], row[1], Trigger(row[2]), row[3]) if row else None
+    return Part(run, number, row[0], row[1], Trigger(row[2]), *row[3:]) if row else None
 
 
 def note_progress(db: Connection, part: Part, done: int, total: int, doing: str) -> None:

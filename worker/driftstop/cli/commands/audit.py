@@ -61,7 +61,7 @@ def command(
     email: Annotated[
         bool, typer.Option("--email", help="Also mail the report to DRIFTSTOP_EMAIL_TO.")
     ] = False,
-    further: Annotated[list[Path] | None, typer.Argument(metavar="", hidden=True)] = None,
+    further: Annotated[list[Path] | None, typer.Argument(metavar="MIGRATION", hidden=True)] = None,
 ) -> None:
     """Report the rows that break a rule, and whether Postgres enforces it. Changes nothing."""
     if further and not migration:

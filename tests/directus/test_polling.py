@@ -69,6 +69,8 @@ def test_choices_that_directus_serves_from_a_stale_cache_are_reported(stack):
             " WHERE collection = 'dot_tools' AND field = 'owner'"
         )
 
+    served = DirectusApi(stack.directus.url, stack.admin.token).entries("/fields")
+    assert sum(bool(entry["meta"]) for entry in served) > 20
     offer('["a"]')
     stack.admin.expect("POST", "/utils/cache/clear")
     stack.admin.expect("GET", "/fields")
@@ -118,3 +120,9 @@ def test_directus_being_down_stops_no_audit_and_an_extension_that_fails_to_load_
     stack.directus.start({"EXTENSIONS_MUST_LOAD": None})
     eventually(lambda: codes(stack) == {"GATE_OFF"})
     assert "The gate is off: the extension failed to load" in last_mail(stack)["Subject"]
+
+    stack.worker.restart({"DRIFTSTOP_DIRECTUS_TOKEN": "expired"})
+    eventually(lambda: codes(stack) == {"GATE_OFF", "DIRECTUS_TOKEN_REFUSED"})
+    stack.worker.restart({"DRIFTSTOP_DIRECTUS_TOKEN": None})
+    eventually(lambda: not codes(stack))
+    assert "its rule no longer applies" in text_of(last_mail(stack))

@@ -72,6 +72,10 @@ def test_a_bad_request_is_told_why(service, method, path, body, status, words):
     assert words in answer.json()["message"]
 
 
+def test_a_wrong_method_is_told_the_right_ones(service):
+    assert service.client.delete("/v1/runs").headers["Allow"] == "GET, POST"
+
+
 def test_every_route_that_declares_the_secret_wants_it(service):
     stranger = Client(service.client.url)
     for path, operations in service.get("/openapi.json")["paths"].items():

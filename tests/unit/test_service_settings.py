@@ -1,5 +1,6 @@
 """Mistakes in the worker's settings, and the deployment files."""
 
+import pickle
 import re
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from typer.testing import CliRunner
 
 from driftstop.cli.app import build_app
 from driftstop.errors import UsageError
+from driftstop.policy.loader import load_policy
 from driftstop.sandbox.installation import DEFAULT_VERSION
 from driftstop.sandbox.postgres import DEFAULT_VERSION as POSTGRES_VERSION
 from driftstop.sandbox.stack import Stack
@@ -58,6 +60,15 @@ def test_a_bypass_needs_a_bounded_time_and_a_reason(arguments, flag):
     error = CliRunner().invoke(build_app("bypass"), ["bypass", *arguments.split()]).exception
     assert isinstance(error, UsageError)
     assert str(error).startswith(flag)
+
+
+@pytest.mark.parametrize(
+    "pack", sorted(ROOT.glob("worker/driftstop/packs/*.yaml")), ids=lambda p: p.stem
+)
+def test_a_policy_reaches_an_audit_process_and_is_equal_when_read_again(tmp_path, pack):
+    path = tmp_path / "driftstop.yaml"
+    path.write_text(f"version: 1\npacks: [{pack.stem}]\n")
+    assert pickle.loads(pickle.dumps(load_policy(path))) == load_policy(path)
 
 
 def composed_services():

@@ -42,7 +42,7 @@ class Background:
             chores.append(("retention", self._forget_old, 3600))
         if plan.smtp:
             post = _Post(context, plan.smtp, self._stopping)
-            chores += [("mail", post.send_due, 1), ("outage", post.tell_of_outage, 5)]
+            chores += [("mail", post.send_due, 1), ("outage", post.tell_of_outage, 2)]
         self._threads = [
             threading.Thread(target=self._repeat, args=chore, name=chore[0], daemon=True)
             for chore in chores

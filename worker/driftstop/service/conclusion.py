@@ -1,6 +1,6 @@
 """Ends a run: stores what it found and queues its mail, all in the caller's transaction."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from datetime import UTC, datetime
 
 import structlog
@@ -94,18 +94,22 @@ def conclude_audit(
 
 
 def conclude_poll(
-    db: Connection, findings: list[Finding], checked: Collection[str], head: Letterhead | None
+    db: Connection,
+    findings: list[Finding],
+    checked: Collection[str],
+    head: Letterhead | None,
+    resolution: Resolution = Resolution.MENDED,
 ) -> None:
     """A poll becomes a run of the history only where it changes something."""
     with taking_turn(db):
-        changes = record_findings(db, map(finding_json, findings), _mended_if_in(checked))
+        changes = record_findings(
+            db,
+            map(finding_json, findings),
+            lambda finding: resolution if finding["rule"] in checked else None,
+        )
         if changes:
             tally = _tally(db, changes, len(checked), 0)
             _tell(db, head, News(changes), runs.add_poll(db, tally), tally)
-
-
-def _mended_if_in(checked: Collection[str]) -> Callable[[Record], Resolution | None]:
-    return lambda finding: Resolution.MENDED if finding["rule"] in checked else None
 
 
 def _news(changes: Changes, before: Record, after: Record) -> News:

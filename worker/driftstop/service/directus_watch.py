@@ -5,11 +5,12 @@ from datetime import UTC, datetime
 
 from driftstop.service.conclusion import conclude_poll
 from driftstop.service.context import Context
-from driftstop.service.directus_poll import CHOICES, REACH, poll
+from driftstop.service.directus_poll import CHOICES, REACH, RULES, poll
 from driftstop.sources.directus_api import DirectusApi
 from driftstop.sources.directus_metadata import Meta
 from driftstop.sources.postgres import Connection, read_only_snapshot
 from driftstop.sources.table_revisions import may_read_metadata
+from driftstop.store.finding_history import Resolution
 from driftstop.store.observations import Subject, claim, observe, observed
 from driftstop.store.records import taking_turn
 
@@ -26,10 +27,18 @@ class DirectusWatch:
         settings = context.settings
         url, token = settings.directus_url, settings.directus_token or settings.get("ADMIN_TOKEN")
         self._api = DirectusApi(url, token) if url and token else None
+        self._has_withdrawn = False
 
     def look(self) -> None:
-        if self._api is None:
-            return
+        if self._api:
+            self._poll(self._api)
+        elif not self._has_withdrawn:  # nothing else would close what an earlier set-up found
+            with self._context.database() as db:
+                head = self._context.plan.letterhead_if_mailing
+                conclude_poll(db, [], RULES, head, Resolution.WITHDRAWN)
+            self._has_withdrawn = True
+
+    def _poll(self, api: DirectusApi) -> None:
         context = self._context
         governs = bool(context.keeper.view.tables)
         with context.database() as db:
@@ -37,7 +46,7 @@ class DirectusWatch:
                 return
             stored = _stored_fields(db)
         began = datetime.now(UTC)
-        seen = poll(self._api, stored, governs)
+        seen = poll(api, stored, governs)
         with context.database() as db, taking_turn(db):
             before = observed(db, Subject.DIRECTUS)
             if before and began < datetime.fromisoformat(before["polled_at"]) < datetime.now(UTC):

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from fastapi import APIRouter, Response
-from fastapi.responses import PlainTextResponse
 from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.exposition import generate_latest
@@ -79,7 +78,9 @@ def metrics_routes(context: Context) -> APIRouter:
         registry.register(collector)
     routes = APIRouter(tags=["health"])
 
-    @routes.get("/metrics", response_class=PlainTextResponse)
+    @routes.get(
+        "/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}}
+    )
     def metrics() -> Response:
         """In Prometheus's text format."""
         return Response(generate_latest(registry), media_type="text/plain; version=0.0.4")

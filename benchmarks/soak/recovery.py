@@ -2,6 +2,7 @@
 
 import time
 import uuid
+from collections.abc import Callable
 
 from benchmarks.soak.record import Outcome, Row
 from benchmarks.soak.rig import Rig
@@ -11,9 +12,25 @@ PATIENCE = 120.0
 
 
 def wait_for_recovery(rig: Rig) -> str | None:
+    return _outwait(lambda: _trouble(rig))
+
+
+def wait_for_an_audit(rig: Rig) -> str | None:
+    """The worker's queue has connections of its own, which the gate's recovery says nothing of."""
+    worker = rig.stack.worker.client
+    queued = worker.post("/v1/runs", {"actor": "soak"})
+
+    def trouble() -> str | None:
+        run = worker.get(f"/v1/runs/{queued.json()['id']}").json()
+        return None if (run.get("state"), run.get("unchecked")) == ("done", 0) else str(run)
+
+    return _outwait(trouble) if queued.ok else queued.text
+
+
+def _outwait(find_trouble: Callable[[], str | None]) -> str | None:
     """What is still wrong when patience runs out, or None."""
     deadline = time.monotonic() + PATIENCE
-    while (trouble := _trouble(rig)) and time.monotonic() < deadline:
+    while (trouble := find_trouble()) and time.monotonic() < deadline:
         time.sleep(0.2)
     return trouble
 

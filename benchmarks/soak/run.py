@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from benchmarks.soak.clients import Client
 from benchmarks.soak.faults import FAULTS
-from benchmarks.soak.recovery import wait_for_recovery
+from benchmarks.soak.recovery import wait_for_an_audit, wait_for_recovery
 from benchmarks.soak.rig import Rig
 from benchmarks.soak.routes import ThroughDirectus, ThroughSql
 
@@ -73,6 +73,8 @@ def soak(rig: Rig, rounds: Sequence[Round], seed: int, say: Callable[[str], None
             stop.set()
     for client in running:
         client.result()
+    if not rig.record.not_recovered and (trouble := wait_for_an_audit(rig)):
+        rig.record.not_recovered.append(f"the audit at the end: {trouble}")
 
 
 def _strike(rig: Rig, faults: Sequence[str], seconds: float, say: Callable[[str], None]) -> bool:

@@ -39,9 +39,8 @@ def owned_objects(db: Connection, catalog: Catalog) -> list[Owned]:
         for trigger in table.triggers:
             if trigger.function.schema == OWN_SCHEMA:
                 callers[trigger.function.name].append((table, trigger))
-        if not table.is_partition:  # its objects go with those of its parent
-            found += _checks(table)
-            found += (_index(table, index) for index in table.indexes if is_ours(index.name))
+        found += _checks(table)
+        found += (_index(table, index) for index in table.indexes if is_ours(index.name))
     for (name,) in db.execute(_FUNCTIONS):
         if is_ours(name):
             found.append(_function(name, callers[name]))
@@ -50,7 +49,7 @@ def owned_objects(db: Connection, catalog: Catalog) -> list[Owned]:
 
 def _checks(table: Table) -> Iterator[Owned]:
     for check in table.constraints_of(ConstraintKind.CHECK):
-        if is_ours(check.name):
+        if is_ours(check.name) and not check.inherited:
             add = "ALTER TABLE {} ADD CONSTRAINT {} {}"
             step = Step(
                 rule="",

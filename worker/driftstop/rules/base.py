@@ -16,7 +16,7 @@ from driftstop.rules.parts.proof import Proof, best
 from driftstop.rules.parts.refusals import Breach, ErrorMatch, Lookup, Refusal
 from driftstop.rules.parts.scan import NO_EXCUSE, Probe, Tally
 from driftstop.rules.parts.steps import Wanted
-from driftstop.rules.parts.triggers import TriggerSet, users_trigger
+from driftstop.rules.parts.triggers import Hook, TriggerSet, users_trigger
 from driftstop.rules.parts.writes import Write
 from driftstop.sources.catalog import Catalog
 from driftstop.sources.directus_metadata import Metadata
@@ -75,6 +75,8 @@ class TableRule(Rule[TableSpecT]):
     judged_by_worker: ClassVar[bool] = False
     # Whether one trigger call may judge all the rows of an INSERT, which is much faster.
     judges_in_bulk: ClassVar[bool] = False
+    # Whether a row that may be inserted may also be the result of any update.
+    judges_rows_alone: ClassVar[bool] = False
 
     def __init__(self, name: str, spec: TableSpecT, site: Site, inferred: bool = False) -> None:
         super().__init__(name, spec, site, inferred)
@@ -204,16 +206,19 @@ class TableRule(Rule[TableSpecT]):
         in_bulk = self.judges_in_bulk and not (self.table.has_children or self.table.is_partition)
         operations = {operation for breach in breaches for operation in breach.when}
         hooks = body.refusing_hooks(self.table, operations, in_bulk)
+        if "update" in operations and self.table.is_partitioned and not self.judges_rows_alone:
+            hooks.append(Hook(self.table, body.BEFORE_MOVING))
         prelude = [body.unless_columns_are_gone(self.columns)] if self.inferred else []
         hazards = []
         if self.lock:
             tables = list(dict.fromkeys([self.table, *self.reads]))
             hooks = [hook for hook in hooks if hook.firing != body.BEFORE_TRUNCATE]
             hooks += body.turn_hooks(tables)
-            prelude.append(body.take_turn(self.lock))
+            prelude.append(body.take_turn(self.lock, tables))
             hazards.append(body.TURN_HAZARD.format(listed([table.label for table in tables])))
         return TriggerSet(
             rule=self.name,
+            catalog=self.site.catalog,
             table=self.table,
             body=body.refusing_body(self.table, breaches, join("", prelude), in_bulk),
             hooks=hooks,

@@ -18,8 +18,10 @@ from driftstop.rules.parts.row_sql import (
     columns_read,
     empty_row,
     has_subquery,
+    names_a_moment,
     over_row,
     tables_read,
+    varies,
 )
 from driftstop.rules.parts.scan import Probe, Tally
 from driftstop.rules.parts.steps import Wanted
@@ -30,18 +32,21 @@ from driftstop.sources.sql import Sql, all_of, compose, ident, trusted
 from driftstop.sources.sql_tokens import tokenize
 from driftstop.words import counted
 
-_CLOCK_WORDS = ("now", "current_date", "current_timestamp", "localtimestamp", "clock_timestamp")
-
 
 class Check(TableRule[CheckSpec]):
     default_code = "CHECK_FAILED"
     precedence = 2
     judged_by_worker = True
     judges_in_bulk = True
+    judges_rows_alone = True
 
     def bind(self) -> None:
         if has_subquery(self.spec.must) and self._reads_a_table():
             raise UncheckableError("A check sees one row. To read a table, use `kind: related`.")
+        if names_a_moment(self.spec.must, self.table):
+            raise UncheckableError(
+                "Postgres reads 'now' or 'today' once, and keeps it. Write now() or current_date."
+            )
         self.columns = columns_read(self.spec.must, self.table)
         self.must = compose("({})", trusted(self.spec.must))
         self.shown = " ".join(self.spec.must.split())
@@ -53,11 +58,10 @@ class Check(TableRule[CheckSpec]):
         source = empty_row(self.table, self.table.columns, self.table.name)
         db.execute(compose("EXPLAIN SELECT FROM {} WHERE {}", source, self.must))
 
-    @property
+    @cached_property
     def _fits_a_check(self) -> bool:
         """A CHECK takes no subquery, and one that reads the clock would lock rows as they age."""
-        reads_clock = any(token.is_(*_CLOCK_WORDS) for token in tokenize(self.spec.must))
-        return not (reads_clock or has_subquery(self.spec.must))
+        return not (varies(self.spec.must, self.site.catalog) or has_subquery(self.spec.must))
 
     def prove(self, db: Connection) -> Proof:
         return best(filter(None, [self._constraint_proof(db), self.trigger_proof()]))

@@ -73,9 +73,13 @@ class Related(ReadsOtherRows[RelatedSpec]):
         triggers = super().triggers
         if not self.spec.early:
             return triggers
-        after_rows = (hook for hook in triggers.hooks if Firing.BEFORE not in hook.firing)
+        after_rows = (
+            hook
+            for hook in triggers.hooks
+            if Firing.BEFORE not in hook.firing and not hook.only_takes_turn
+        )
         early = [Hook(hook.table, hook.firing | Firing.BEFORE) for hook in after_rows]
-        return replace(triggers, hooks=[*triggers.hooks, *early])
+        return replace(triggers, hooks=list(dict.fromkeys([*triggers.hooks, *early])))
 
     def backstop(self, db: Connection, offences: Sequence[Finding]) -> list[Wanted]:
         return [self.triggers.wanted(f"checks writes to {self.table.label} against related rows")]

@@ -17,7 +17,7 @@ from driftstop.rules.parts.proof import Proof, best
 from driftstop.rules.parts.refusals import Breach, ErrorMatch, Lookup, Refusal
 from driftstop.rules.parts.row_sql import empty_row, typed_row
 from driftstop.rules.parts.scan import Probe, Tally
-from driftstop.rules.parts.steps import BlockedError, Wanted
+from driftstop.rules.parts.steps import BlockedError, Wanted, refuse_heirs
 from driftstop.rules.parts.surplus import Surplus, installed_surpluses
 from driftstop.rules.parts.triggers import users_trigger
 from driftstop.sources.postgres import Connection
@@ -194,12 +194,13 @@ class Unique(TableRule[UniqueSpec]):
     # Backstop
 
     def _surplus(self, ids: Sequence[str]) -> Surplus:
-        return Surplus(self.name, self.key, tuple(ids), self.refusals[0])
+        return Surplus(self.name, self.site.catalog, self.key, tuple(ids), self.refusals[0])
 
     def backstop(self, db: Connection, offences: Sequence[Finding]) -> list[Wanted]:
         theirs = [index for index in self.table.indexes if not is_ours(index.name)]
         if any(proof.state.covers_all_rows for proof in self._index_proofs(db, theirs)):
             return []
+        self._refuse_what_no_index_covers()
         purpose = f"keeps {listed(self.spec.columns)} unique among rows{self.among}"
         if not self.among:
             purpose = f"keeps {listed(self.spec.columns)} unique"
@@ -225,6 +226,15 @@ class Unique(TableRule[UniqueSpec]):
         return wanted_index(
             self.name, self.table, self.key.index_definition(scope), purpose, is_sound
         )
+
+    def _refuse_what_no_index_covers(self) -> None:
+        refuse_heirs(self.table)
+        as_written = set(self.spec.columns).difference(self.spec.canonical)
+        if not as_written.issuperset(self.table.partition_key):
+            raise BlockedError(
+                f"A unique index on {self.table.label} must key on all that it is partitioned by.",
+                "Add those columns to the rule, or write it as a `related` rule.",
+            )
 
     def _refuse_blocking_rows(self, offences: Sequence[Finding]) -> None:
         for finding in offences:

@@ -33,6 +33,7 @@ class Vocabulary(TableRule[VocabularySpec]):
     precedence = 0
     judged_by_worker = True
     judges_in_bulk = True
+    judges_rows_alone = True
 
     def bind(self) -> None:
         spec, metadata = self.spec, self.site.metadata

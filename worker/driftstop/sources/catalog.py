@@ -30,6 +30,9 @@ class Catalog:
         self.search_path = search_path
         self.tables: list[Table] = []
         self.view_sources: dict[int, list[int]] = defaultdict(list)
+        # Of the user's functions, types and views on the search path.
+        self.schemas_by_name: dict[str, set[str]] = defaultdict(set)
+        self.varying_functions: set[str] = set()
         self._by_name: dict[str, Table] = {}
         self._by_oid: dict[int, Table] = {}
         for table in tables:
@@ -103,6 +106,10 @@ def _read(db: Connection, locked: set[int]) -> Catalog:
     catalog = Catalog(tables.values(), one_value(db, "SELECT current_schemas(false)::text[]"))
     for view, source in db.execute(_QUERIES["view_sources"], oids):
         catalog.view_sources[view].append(source)
+    for name, schema, varies in db.execute(_QUERIES["bare_names"]):
+        catalog.schemas_by_name[name].add(schema)
+        if varies:
+            catalog.varying_functions.add(name)
     return catalog
 
 

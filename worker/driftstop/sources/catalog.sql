@@ -1,7 +1,11 @@
 -- name: tables
 -- Every table and view outside Postgres's own schemas.
 SELECT c.oid::int8, n.nspname, c.relname, c.relkind::text, pg_table_is_visible(c.oid),
-       c.relhassubclass AND c.relkind = 'r' OR c.relkind = 'p', c.relispartition
+       c.relkind = 'p' OR c.oid IN (SELECT inhparent FROM pg_inherits), c.relispartition,
+       ARRAY(SELECT attname::text FROM pg_partitioned_table
+             CROSS JOIN unnest(partattrs::int2[]) AS number
+             LEFT JOIN pg_attribute ON attrelid = partrelid AND attnum = number
+             WHERE partrelid = c.oid)
 FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
 WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f') AND n.nspname !~ '^pg_'
   AND n.nspname <> 'information_schema'
@@ -26,12 +30,14 @@ WITH RECURSIVE layers AS (
 SELECT a.attrelid::int8, a.attname, format_type(a.atttypid, a.atttypmod),
        format_type(t.oid, -1), format_type(t.oid, greatest(a.atttypmod, d.typmod)),
        t.typcategory::text, a.attnotnull OR coalesce(d.not_null, false),
-       pg_get_expr(f.adbin, f.adrelid), a.attidentity <> '', a.attgenerated <> '',
+       coalesce(pg_get_expr(f.adbin, f.adrelid), pg_get_expr(declared.typdefaultbin, 0)),
+       a.attidentity <> '', a.attgenerated <> '',
        CASE WHEN t.typtype = 'e' THEN
          ARRAY(SELECT enumlabel::text FROM pg_enum WHERE enumtypid = t.oid ORDER BY enumsortorder)
        END,
        d.checks, coalesce(o.collisdeterministic, true)
 FROM pg_attribute a
+JOIN pg_type declared ON declared.oid = a.atttypid
 LEFT JOIN domains d ON d.top = a.atttypid
 JOIN pg_type t ON t.oid = coalesce(d.base, a.atttypid)
 LEFT JOIN pg_attrdef f ON f.adrelid = a.attrelid AND f.adnum = a.attnum
@@ -49,7 +55,8 @@ SELECT k.conrelid::int8, k.conname, k.contype::text,
          SELECT FROM pg_trigger WHERE tgconstraint = k.oid AND tgenabled NOT IN ('O', 'A'))),
        k.connoinherit, nullif(k.confrelid, 0)::int8,
        ARRAY(SELECT attname::text FROM unnest(k.confkey) WITH ORDINALITY u (number, place)
-             JOIN pg_attribute ON attrelid = k.confrelid AND attnum = u.number ORDER BY place)
+             JOIN pg_attribute ON attrelid = k.confrelid AND attnum = u.number ORDER BY place),
+       k.coninhcount > 0
 FROM pg_constraint k
 WHERE k.conrelid = ANY ($1::int8[]::oid[])
   AND (k.contype IN ('c', 'f', 'p', 'u', 'x') OR k.contype = 'n' AND NOT k.convalidated)
@@ -86,6 +93,17 @@ FROM pg_rewrite r JOIN pg_depend d ON d.classid = 'pg_rewrite'::regclass AND d.o
 WHERE r.ev_class = ANY ($1::int8[]::oid[]) AND d.refclassid = 'pg_class'::regclass
   AND d.refobjid <> r.ev_class;
 
+-- name: bare_names
+-- The functions, types and views that the search path adds to Postgres's own; and whether each is
+-- a function that may answer differently the next time.
+SELECT name::text, nspname, varies FROM (
+  SELECT proname, pronamespace, provolatile <> 'i' FROM pg_proc WHERE oid >= 16384
+  UNION
+  SELECT typname, typnamespace, false FROM pg_type t WHERE oid >= 16384 AND typcategory <> 'A'
+    AND NOT EXISTS (SELECT FROM pg_class WHERE oid = t.typrelid AND relkind IN ('r', 'p'))
+) AS found (name, namespace, varies) JOIN pg_namespace n ON n.oid = namespace
+WHERE nspname = ANY (current_schemas(false));
+
 -- name: fingerprint
 -- Changes with any DDL on lasting objects, and is cheap enough to ask twice a second.
 WITH lasting AS (SELECT oid FROM pg_class WHERE oid >= 16384 AND relpersistence <> 't')
@@ -102,6 +120,7 @@ SELECT md5(concat_ws('/',
   (SELECT sum(hashtext(concat(t.xmin, '/', p.xmin))) FROM pg_trigger t
    JOIN pg_proc p ON p.oid = t.tgfoid WHERE t.tgrelid IN (TABLE lasting)),
   (SELECT sum(hashtext(xmin::text)) FROM pg_type WHERE typtype = 'd'),
+  (SELECT sum(hashtext(concat(inhrelid, '/', inhparent))) FROM pg_inherits),
   (SELECT sum(hashtext(xmin::text)) FROM pg_enum)));
 
 -- name: locked

@@ -38,6 +38,11 @@ class Column:
         return self.category == "S"
 
     @property
+    def is_plain_text(self) -> bool:
+        """Unlike citext, or text under a collation that ignores case."""
+        return self.base_type in ("text", "character varying", "bpchar") and self.deterministic
+
+    @property
     def is_integer(self) -> bool:
         return self.base_type in INTEGER_TYPES
 
@@ -84,6 +89,7 @@ class Constraint:
     no_inherit: bool
     target_oid: int | None
     target_columns: tuple[str, ...]
+    inherited: bool = False
 
 
 @dataclass(frozen=True)
@@ -146,6 +152,7 @@ class Table:
     visible: bool = True  # found through the search path
     has_children: bool = False
     is_partition: bool = False
+    partition_key: list[str | None] = field(default_factory=list)  # None for an expression
     planned: bool = False  # a policy brings it, and `apply` has yet to create it
     locked: bool = False  # another session's ACCESS EXCLUSIVE lock kept its definition from us
     planned_columns: list[str] = field(default_factory=list)
@@ -171,6 +178,16 @@ class Table:
     @property
     def is_table(self) -> bool:
         return self.kind in ("r", "p")
+
+    @property
+    def has_heirs(self) -> bool:
+        """Unlike partitions, they get none of its triggers, indexes or foreign keys."""
+        return self.has_children and self.kind != "p"
+
+    @property
+    def is_partitioned(self) -> bool:
+        """Then a write can reach its rows under another name, and fire no statement trigger."""
+        return self.kind == "p" or self.is_partition
 
     @property
     def primary_key(self) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal, InvalidOperation, localcontext
 from itertools import pairwise
 
 from driftstop.rules.parts.row_sql import columns_read, empty_row
@@ -18,6 +18,7 @@ from driftstop.sources.sql_tokens import Token, split_at_and, tokenize
 from driftstop.sources.tables import Column, Table
 
 MOST_CASES = 50_000
+_MOST_DIGITS = 1000
 ANY_OTHER_TEXT = "any other text"
 
 STAND_INS = {
@@ -99,8 +100,7 @@ class Expressions:
             return token.text if token.kind != "name" else "?"
         column = self.table.columns[token.text]
         if column.is_text:
-            is_plain = column.base_type in ("text", "character varying", "bpchar")
-            return "T" if is_plain and column.deterministic else "O"
+            return "T" if column.is_plain_text else "O"
         if column.is_integer:
             return "I"
         return column.category if column.category in "NBE" else "O"
@@ -174,13 +174,14 @@ def _telling_numbers(column: Column, constants: list[str]) -> list[str]:
             number = Decimal(constant)
         except InvalidOperation:
             continue
-        if number.is_finite() and abs(number) < 10**30:
+        if number.is_finite() and abs(number.adjusted()) < _MOST_DIGITS:
             numbers.add(number)
     if column.is_integer:
         limit = 2 ** {"smallint": 15, "integer": 31, "bigint": 63}[column.base_type]
         near = {math.floor(number) + step for number in numbers for step in (-1, 0, 1)}
         return [str(number) for number in sorted(near) if -limit <= number < limit]
     ordered = sorted(numbers)
-    between = [(low + high) / 2 for low, high in pairwise(ordered)]
-    edges = [ordered[0] * 2 - 1, ordered[-1] * 2 + 1]
+    with localcontext(prec=2 * _MOST_DIGITS):
+        between = [(low + high) / 2 for low, high in pairwise(ordered)]
+        edges = [ordered[0] * 2 - 1, ordered[-1] * 2 + 1]
     return [str(number) for number in sorted([*ordered, *between, *edges])]

@@ -27,6 +27,8 @@ class Guard:
 
 
 def guards_on(table: Table, columns: Iterable[str], *, with_ours: bool = True) -> list[Guard]:
+    if table.kind == "f":
+        return []  # Postgres takes a foreign table's constraints on trust
     wanted = set(columns)
     found = [
         Guard(f"CHECK {check.name}", check.name, check.expression, check.validated)

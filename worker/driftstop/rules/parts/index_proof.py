@@ -15,7 +15,7 @@ from driftstop.rules.parts.row_sql import columns_read
 from driftstop.sources.postgres import Connection
 from driftstop.sources.sql import TRUE, Sql, compose, ident, text_of, trusted
 from driftstop.sources.sql_tokens import tokenize
-from driftstop.sources.tables import Index, Table
+from driftstop.sources.tables import Column, Index, Table
 from driftstop.words import listed
 
 _FOLDS = {"lower", "upper"}
@@ -62,7 +62,7 @@ class IndexProver:
             )
         if not index.valid:
             return Proof(State.WEAKER, f"{who} is invalid: its build failed or was interrupted.")
-        if self.table.has_children and self.table.kind == "r":
+        if self.table.has_heirs:
             return Proof(State.WEAKER, f"{who} does not cover the tables that inherit from it.")
         predicate = trusted(index.predicate) if index.predicate else TRUE
         covers = self._implies(scope, predicate)
@@ -107,6 +107,8 @@ class IndexProver:
         if len(columns) != 1 or not functions <= _TOTAL or _has_operator(key):
             return _Fit.UNKNOWN
         column = self.table.column(columns[0])
+        if column.name not in spec.canonical and _may_split_equals(key, column, functions):
+            return _Fit.UNKNOWN
         if column.name in spec.canonical:
             is_plain_trim = not any(
                 t.kind == "string" or t.is_("leading", "trailing") for t in tokenize(key)
@@ -158,6 +160,15 @@ def _functions(key: str) -> set[str]:
         for t, after in pairwise(tokens)
         if t.is_identifier and after.is_("(") and not t.is_("from")
     }
+
+
+def _may_split_equals(key: str, column: Column, functions: set[str]) -> bool:
+    """As text, 1.0 is not 1.00, and citext's `a` is not `A`."""
+    prints_alike = column.is_plain_text or column.is_integer or column.category in "BE"
+    is_converted = "md5" in functions or any(
+        before.is_(")") and token.is_("::") for before, token in pairwise(tokenize(key))
+    )
+    return is_converted and not (prints_alike or column.base_type == "uuid" or functions & _FOLDS)
 
 
 def _has_operator(key: str) -> bool:

@@ -12,16 +12,26 @@ from driftstop.sources.tables import Firing, Table
 
 TURNS = (OWN_SCHEMA, "turns")
 BEFORE_TRUNCATE = Firing.BEFORE | Firing.TRUNCATE
+# An update that moves a row to another partition fires no AFTER UPDATE trigger.
+BEFORE_MOVING = Firing.ROW | Firing.BEFORE | Firing.UPDATE
 TURN_HAZARD = (
     "Transactions that write to {} take turns, so that none can change what another has checked."
 )
 
 # Updating a row, unlike an advisory lock, also fails a transaction whose snapshot is too old.
-_TAKE_TURN = """
-  IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-    INSERT INTO {turns} AS turn (name, holder) VALUES ({lock}, pg_current_xact_id())
-    ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
+_TURN = """
+    INSERT INTO {} AS turn (name, holder) VALUES ({}, pg_current_xact_id())
+    ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;\
+"""
+
+_TURN_FOR_STATEMENT = """
+  IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN{}
     IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+  END IF;"""
+
+_TURN_FOR_ROW = """
+  IF TG_LEVEL = 'ROW' THEN{}
+    IF TG_NARGS = 0 THEN RETURN NULL; END IF;
   END IF;"""
 
 _BODY = """
@@ -47,14 +57,20 @@ _COLUMN_GONE = """
   END IF;"""
 
 
-def take_turn(lock: str) -> Sql:
+def take_turn(lock: str, tables: Sequence[Table]) -> Sql:
     """To open the body of a function that `turn_hooks` call."""
-    return compose(_TAKE_TURN, turns=ident(*TURNS), lock=lock)
+    by_row = any(table.is_partitioned for table in tables)
+    turn = compose(_TURN, ident(*TURNS), lock)
+    return compose(_TURN_FOR_STATEMENT + _TURN_FOR_ROW * by_row, turn, turn)
 
 
 def turn_hooks(tables: Sequence[Table]) -> list[Hook]:
-    writes = Firing.INSERT | Firing.UPDATE | Firing.DELETE | Firing.TRUNCATE
-    return [Hook(table, Firing.BEFORE | writes) for table in dict.fromkeys(tables)]
+    """Only a trigger for each row sees the writes that name a partition, or its parent."""
+    writes = Firing.INSERT | Firing.UPDATE | Firing.DELETE
+    return [
+        *(Hook(table, BEFORE_TRUNCATE | writes) for table in tables),
+        *(Hook(t, Firing.ROW | writes, only_takes_turn=True) for t in tables if t.is_partitioned),
+    ]
 
 
 def unless_columns_are_gone(columns: Sequence[str]) -> Sql:

@@ -1,6 +1,7 @@
 """SQL over one row, whether it is a table's, a trigger's or the gate's."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
 
 from driftstop.sources.catalog import Catalog
 from driftstop.sources.sql import Sql, all_of, any_of, compose, ident, join, names, trusted
@@ -9,6 +10,15 @@ from driftstop.sources.tables import Column, Table
 
 _EDGE = Token("symbol", "")
 _CATEGORIES_WITH_EQUALITY = "SNBDET"
+_VARYING_FUNCTIONS = frozenset(
+    {"now", "clock_timestamp", "statement_timestamp", "transaction_timestamp", "timeofday", "age"}
+    | {"nextval", "random", "gen_random_uuid", "uuidv4", "uuidv7", "current_setting"}
+)
+_VARYING_WORDS = (
+    *("current_date", "current_time", "current_timestamp", "localtime", "localtimestamp"),
+    *("current_user", "current_role", "session_user"),
+)
+_MOMENTS = ("now", "today", "tomorrow", "yesterday")
 
 
 def _in_context(sql: str) -> Iterable[tuple[Token, Token, Token, Token]]:
@@ -53,24 +63,45 @@ def has_subquery(sql: str) -> bool:
     return any(token.is_("select", "table") for token in tokenize(sql))
 
 
+def varies(sql: str, catalog: Catalog) -> bool:
+    """Whether it may answer differently for the same row, as SQL that reads the clock does."""
+    functions = _VARYING_FUNCTIONS | catalog.varying_functions
+    return any(
+        token.is_(*_VARYING_WORDS) or (token.text in functions and after.is_("("))
+        for token, after in pairwise([*tokenize(sql), _EDGE])
+    )
+
+
+def names_a_moment(sql: str, table: Table) -> bool:
+    has_dates = any(table.column(name).category == "D" for name in columns_read(sql, table))
+    return has_dates and any(
+        t.kind == "string" and t.text.lower() in _MOMENTS for t in tokenize(sql)
+    )
+
+
 def mentions_row(sql: str, row: str) -> bool:
     return any(token.text == row and after.is_(".") for _, _, token, after in _in_context(sql))
 
 
 def over_row(sql: str, table: Table, row: str) -> Sql:
-    """Policy SQL, with its bare column names standing for those of `row`."""
+    """Policy SQL, with its bare column names, and `new`, standing for those of `row`."""
     columns = columns_read(sql, table)
     if not columns:
         return compose("({})", trusted(sql))
-    return compose(
+    query = compose(
         "(SELECT {} FROM (SELECT {}) AS {})", trusted(sql), names(columns, row), ident(table.name)
     )
+    if row == "old" and mentions_row(sql, "new"):
+        return compose("(SELECT {} FROM (SELECT {}) AS new)", query, names(columns, row))
+    return query
 
 
 def comparable(column: Column, *row: str) -> Sql:
     value = ident(*row, column.name)
     if column.is_json:
         return compose("{}::jsonb", value)
+    if column.is_text and not column.is_plain_text:
+        return compose('{}::text COLLATE "C"', value)
     has_equality = column.category in _CATEGORIES_WITH_EQUALITY or column.base_type == "uuid"
     return value if has_equality else compose("{}::text", value)
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from driftstop.sources.sql import Sql
+from driftstop.sources.tables import Table
 
 
 class Lock(StrEnum):
@@ -41,10 +42,18 @@ class Wanted:
 
 
 class BlockedError(Exception):
-    """Rows stand in the way of a backstop."""
+    """Rows, or the table's shape, stand in the way of a backstop."""
 
     def __init__(self, message: str, fix: str, rows: tuple[str, ...] = ()) -> None:
         super().__init__(message)
         self.message = message
         self.fix = fix
         self.rows = rows
+
+
+def refuse_heirs(table: Table) -> None:
+    if table.has_heirs:
+        raise BlockedError(
+            f"Other tables inherit from {table.label}, and no trigger or index on it covers them.",
+            "Make them partitions, or set `mode: audit`.",
+        )

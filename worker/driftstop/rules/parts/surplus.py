@@ -16,6 +16,7 @@ from driftstop.rules.parts.proof import Proof
 from driftstop.rules.parts.refusals import Breach, Refusal
 from driftstop.rules.parts.refusing_body import refusing_body, refusing_hooks
 from driftstop.rules.parts.triggers import TriggerSet
+from driftstop.sources.catalog import Catalog
 from driftstop.sources.sql import Sql, all_of, compose, ident, join
 from driftstop.sources.sql_tokens import tokenize
 from driftstop.sources.tables import Table
@@ -37,6 +38,7 @@ def installed_surpluses(table: Table) -> set[tuple[str, ...]]:
 @dataclass(frozen=True)
 class Surplus:
     rule: str
+    catalog: Catalog
     key: UniqueKey
     ids: tuple[str, ...]
     refusal: Refusal
@@ -70,6 +72,7 @@ class Surplus:
         )
         return TriggerSet(
             rule=self.rule,
+            catalog=self.catalog,
             table=table,
             body=refusing_body(table, [breach], compose(""), in_bulk=False),
             hooks=refusing_hooks(table, {"insert", "update"}, in_bulk=False),

@@ -3,14 +3,15 @@
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from driftstop.findings import State
 from driftstop.rules.parts.excuses import Excuse, in_force
 from driftstop.rules.parts.names import is_ours, object_name, owner_of, owner_tag
 from driftstop.rules.parts.proof import Proof
 from driftstop.rules.parts.refusals import Refusal
-from driftstop.rules.parts.steps import Lock, Step, Wanted
+from driftstop.rules.parts.steps import Lock, Step, Wanted, refuse_heirs
+from driftstop.sources.catalog import Catalog
 from driftstop.sources.postgres import OWN_SCHEMA
 from driftstop.sources.sql import Sql, compose, dollar_quoted, ident, join, names, text_of, trusted
 from driftstop.sources.sql_tokens import identifiers, tokenize
@@ -27,6 +28,7 @@ class Hook:
 
     table: Table
     firing: Firing
+    only_takes_turn: bool = False
 
     @property
     def new_table(self) -> str | None:
@@ -38,6 +40,7 @@ class TriggerSet:
     """The body holds the rule's meaning alone. Exceptions and wording are trigger arguments."""
 
     rule: str
+    catalog: Catalog
     table: Table
     body: Sql
     hooks: Sequence[Hook]
@@ -67,6 +70,8 @@ class TriggerSet:
         return " ".join(t.revision for t in map(self._installed, self.hooks) if t)
 
     def wanted(self, purpose: str) -> Wanted:
+        for hook in self.hooks:
+            refuse_heirs(hook.table)
         wanted_names = (self.function_name, *map(self._name, self.hooks))
         if all(map(self._is_current, self.hooks)) and len(self._own_triggers()) == len(self.hooks):
             return Wanted(wanted_names)
@@ -80,7 +85,7 @@ class TriggerSet:
             summary=f"{'Replace' if old else 'Add'} a trigger that {purpose}",
             statements=(
                 *(drop_trigger(table, trigger.name) for table, trigger in old),
-                create_function(self._function()),
+                create_function(self._function),
                 *map(self._create, self.hooks),
             ),
             lock=Lock.ACCESS_EXCLUSIVE if old else Lock.SHARE_ROW_EXCLUSIVE,
@@ -94,17 +99,30 @@ class TriggerSet:
         return object_name(self.table.name, self.rule, variant, prefix=str(self.precedence))
 
     def _search_path(self) -> list[str]:
-        schemas = (table.schema for table in (self.table, *self.reads) if table.visible)
-        return [*dict.fromkeys([self.table.schema, *schemas, "public"]), "pg_temp"]
+        """What the body needs of ours, in the same order, so that a name means the same."""
+        catalog = self.catalog
+        tables = (self.table, *self.reads)
+        needed = {table.schema for table in tables if table.visible} | {"public"}
+        if len(catalog.search_path) > 1:
+            words = {token.text for token in tokenize(text_of(self.body)) if token.is_identifier}
+            # A type's operators lie beside it.
+            words |= {c.base_type for t in tables for c in t.columns.values() if c.name in words}
+            needed.update(*(catalog.schemas_by_name.get(word, ()) for word in words))
+        path = (schema for schema in catalog.search_path if schema in needed)
+        return [*dict.fromkeys([*path, "public", self.table.schema]), "pg_temp"]
 
+    @cached_property
     def _function(self) -> Function:
         path = text_of(names(self._search_path()))
         settings = (f"search_path={path}", *(["row_security=off"] if self.reads else []))
         body = text_of(self.body)
         return Function(OWN_SCHEMA, self.function_name, body, bool(self.reads), True, settings)
 
+    def _has_arguments(self, hook: Hook) -> bool:
+        return hook.table is self.table and not hook.only_takes_turn
+
     def _arguments(self, hook: Hook) -> tuple[str, ...]:
-        if hook.table is not self.table:
+        if not self._has_arguments(hook):
             return ()
         wording = [
             {"rule": r.rule, "code": r.code, "table": r.table, "message": r.message}
@@ -155,11 +173,11 @@ class TriggerSet:
             return f"{subject} is disabled."
         if trigger.narrowed or trigger.new_table != hook.new_table:
             return f"{subject} does not fire for every write."
-        if _meaning(trigger.function) != _meaning(self._function()):
+        if _meaning(trigger.function) != _meaning(self._function):
             return f"{subject} runs a function that was edited, or made for another rule."
-        if hook.table.has_children and hook.table.kind == "r":
+        if hook.table.has_heirs:
             return f"{subject} does not fire for the tables that inherit from it."
-        if hook.table is self.table and not self._excuses_no_more(trigger):
+        if self._has_arguments(hook) and not self._excuses_no_more(trigger):
             return f"{subject} honours an exception that the policy does not have."
         return None
 

@@ -35,7 +35,7 @@ def prove_values(
     keys = [
         key
         for key in table.constraints_of(ConstraintKind.FOREIGN_KEY)
-        if key.columns == (column.name,) and key.enforced
+        if key.columns == (column.name,) and key.enforced and not table.has_heirs
     ]
     guards = [guard for guard in guards_on(table, [column.name], with_ours=with_ours) if guard.name]
     if spec.from_:

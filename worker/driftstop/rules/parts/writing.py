@@ -108,13 +108,14 @@ class WritingRule(ReadsOtherRows[WritingSpecT]):
         turns = list(dict.fromkeys([self.table, *self.reads])) if self.lock else []
         body = compose(
             _BODY,
-            prelude=join("", [take_turn(self.lock)] if self.lock else []),
+            prelude=join("", [take_turn(self.lock, turns)] if self.lock else []),
             due=self.is_due,
             excuse=covering_id(trusted("TG_ARGV[0]::jsonb"), trusted("to_jsonb(new.*)")),
             action=self.action,
         )
         return TriggerSet(
             rule=self.name,
+            catalog=self.site.catalog,
             table=self.table,
             body=body,
             hooks=[Hook(self.table, firing), *turn_hooks(turns)],

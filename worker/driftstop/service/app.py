@@ -19,6 +19,7 @@ from driftstop.service.history_routes import history_routes
 from driftstop.service.metrics import metrics_routes
 from driftstop.service.register_routes import register_routes
 from driftstop.service.request_ids import RequestIds
+from driftstop.service.studio_routes import studio_routes
 from driftstop.words import printable
 
 
@@ -39,6 +40,7 @@ def _guarded_routes(context: Context, checker: Checker) -> list[APIRouter]:
         history_routes(context),
         register_routes(context),
         metrics_routes(context),
+        studio_routes(context),
     ]
 
 

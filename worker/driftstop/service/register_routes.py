@@ -19,6 +19,7 @@ from driftstop.registrar.sessions import NoRegistrarError
 from driftstop.service.api_types import Actor, problems
 from driftstop.service.context import POOL_SIZE, Context
 from driftstop.service.guard import problem
+from driftstop.service.studio_actions import record, refusal_recorded
 from driftstop.sources.directus_cache import clear_cache
 from driftstop.sources.postgres import Connection
 
@@ -90,7 +91,8 @@ def register_routes(context: Context) -> APIRouter:
         """Issue a nonce for an approved request."""
 
         def job(db: Connection, policy: Policy) -> dict[str, Any]:
-            issued = registrar.issue_grant(db, policy, body.request, body.actor)
+            with refusal_recorded(db, body.actor, "grant"):
+                issued = registrar.issue_grant(db, policy, body.request, body.actor)
             log.info("registrar.granted", effect=issued.effect.identity, actor=body.actor)
             return issued.as_json()
 
@@ -102,10 +104,13 @@ def register_routes(context: Context) -> APIRouter:
         ask = registrar.Registration(**body.model_dump(exclude={"dry_run"}))
 
         def job(db: Connection, policy: Policy) -> dict[str, Any]:
-            decision = registrar.register(db, policy, ask, body.dry_run)
+            with refusal_recorded(db, None if body.dry_run else ask.actor, "register"):
+                decision = registrar.register(db, policy, ask, body.dry_run)
             if not (body.dry_run or decision.replayed):
                 identity = decision.effect.identity
                 log.info("registrar.registered", effect=identity, row=decision.row, actor=ask.actor)
+                summary = f"Registered {decision.effect.tool_code} as row {decision.row}."
+                record(db, ask.actor, "register", summary)
             return decision.as_json()
 
         return await answer(job)

@@ -1406,7 +1406,7 @@ functions:
              FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
              WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
                AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+                 WHERE (driftstop_scope.value ? (to_jsonb("old".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
             driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
           END IF;
         ELSIF TG_OP = 'DELETE' THEN
@@ -1930,7 +1930,7 @@ functions:
              FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
              WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
                AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+                 WHERE (driftstop_scope.value ? (to_jsonb("old".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
             driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
           END IF;
         END IF;
@@ -2460,7 +2460,7 @@ functions:
              FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
              WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
                AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+                 WHERE (driftstop_scope.value ? (to_jsonb("old".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
             driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
           END IF;
         ELSIF TG_OP = 'DELETE' THEN
@@ -2844,7 +2844,7 @@ functions:
              FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
              WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
                AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
-                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+                 WHERE (driftstop_scope.value ? (to_jsonb("old".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
             driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
           END IF;
         END IF;

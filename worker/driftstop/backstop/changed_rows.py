@@ -6,7 +6,7 @@ from typing import Any
 
 import psycopg
 
-from driftstop.errors import RefusedError, UncheckableError
+from driftstop.errors import RefusedError, UncheckableError, UsageError
 from driftstop.findings import Hold
 from driftstop.policy.model import Policy
 from driftstop.policy.specs import Operation
@@ -16,8 +16,9 @@ from driftstop.rules.holds import hold_of
 from driftstop.rules.parts.scan import NO_EXCUSE
 from driftstop.rules.ruleset import Ruleset, bind
 from driftstop.sources.postgres import Connection, cause_of, one_value, set_local
-from driftstop.sources.sql import Sql, compose, ident
-from driftstop.sources.tables import Table
+from driftstop.sources.sql import Sql, compose, ident, trusted
+from driftstop.sources.tables import Column, Table
+from driftstop.words import quoted
 
 _LOCK_WAIT = "10s"
 
@@ -39,8 +40,21 @@ def locked_table(db: Connection, policy: Policy, name: str) -> Iterator[tuple[Ru
                 )
         try:
             yield ruleset, table
-        except (psycopg.IntegrityError, psycopg.DataError) as error:
+            db.execute("SET CONSTRAINTS ALL IMMEDIATE")  # a dry run never reaches its commit
+        except (psycopg.IntegrityError, psycopg.DataError, psycopg.errors.RaiseException) as error:
             raise _refusal_by_postgres(error) from error
+
+
+def as_stored(db: Connection, table: Table, column: Column, text: str | None) -> str | None:
+    """The text as Postgres would print it from that column."""
+    try:
+        with db.transaction():
+            query = compose("SELECT {}::{}::text", text, trusted(column.value_type))
+            stored: str | None = one_value(db, query)
+    except psycopg.DataError as error:
+        place = f"{table.label}.{column.name}"
+        raise UsageError(f"{place} cannot hold {quoted(text)}: {cause_of(error)}") from error
+    return stored
 
 
 def rules_on(ruleset: Ruleset, table: Table) -> list[TableRule[Any]]:
@@ -58,7 +72,9 @@ def refuse_breaches(
                 continue
             key = ident("new", rule.table.primary_key[0])
             query = "SELECT {}::text FROM {} WHERE ({}) AND {} IS NULL LIMIT 1"
-            excuse = rule.excuse_of("new") if breach.excusable else NO_EXCUSE
+            excuse = (
+                rule.excuse_of(breach.excused_row(operation)) if breach.excusable else NO_EXCUSE
+            )
             row = one_value(db, compose(query, key, rows, breach.when[operation], excuse))
             if row is not None:
                 message = f"Row {row} would break {rule.name}. {breach.refusal.message}"

@@ -1,12 +1,13 @@
 """Replaces stray values in one transaction, and keeps the old ones so that it can be undone."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 
-import psycopg
 from psycopg.types.json import Jsonb
 
 from driftstop.backstop.changed_rows import (
+    as_stored,
     hold_on,
     locked_table,
     offender_counts,
@@ -17,14 +18,15 @@ from driftstop.errors import RefusedError, UncheckableError, UsageError
 from driftstop.findings import SAMPLE_SIZE
 from driftstop.policy.model import Policy
 from driftstop.rules.parts.members import Members
+from driftstop.rules.parts.row_sql import over_row
 from driftstop.rules.parts.scan import row_key
 from driftstop.rules.ruleset import Ruleset
 from driftstop.rules.unique import Unique
 from driftstop.sources.catalog import Catalog, read_catalog
 from driftstop.sources.directus_metadata import read_metadata
-from driftstop.sources.postgres import Connection, cause_of, one_value
+from driftstop.sources.postgres import Connection, one_value
 from driftstop.sources.sql import Sql, all_of, compose, ident, join, trusted
-from driftstop.sources.tables import Column, Table
+from driftstop.sources.tables import Column, ConstraintKind, Table
 from driftstop.store.schema import has_own_table, migrate
 from driftstop.words import quoted
 
@@ -71,8 +73,7 @@ def preview_fix(db: Connection, table_name: str, column_name: str, mapping: Repl
         catalog = read_catalog(db)
         table, column = _fixable(db, catalog, table_name, column_name)
         changes = []
-        for old, new in mapping.items():
-            _refuse_what_does_not_fit(db, table, column, new)
+        for old, new in _as_stored(db, table, column, mapping).items():
             rows = compose(
                 "FROM {} AS {} WHERE {}",
                 table.sql,
@@ -98,6 +99,7 @@ def make_fix(
             before = offender_counts(db, dependants)
             fix_id = _record(db, table, column, preview, actor)
             _write(db, table, column, fix_id, "old_value", "new_value")
+            _read_back(db, table, column, fix_id)
             rows = _changed_rows(table, column, fix_id, "old_value")
             refuse_breaches(db, rules_on(ruleset, table), "update", rows)
             for name, count in offender_counts(db, dependants).items():
@@ -146,21 +148,38 @@ def _fixable(db: Connection, catalog: Catalog, name: str, column_name: str) -> t
         raise UsageError(f"{name}.{column_name} is a key or is generated, so it cannot be fixed.")
     if Members(column, read_metadata(db, catalog).field_meta(table.label, column.name)).many:
         raise UsageError(f"{name}.{column_name} holds lists. Edit those rows in Directus.")
+    _refuse_lossy_references(catalog, table, column)
     return table, column
 
 
-def _refuse_what_does_not_fit(
-    db: Connection, table: Table, column: Column, new: str | None
-) -> None:
-    try:
-        db.execute(compose("SELECT {}::{}", new, trusted(column.value_type)))
-    except psycopg.DataError as error:
-        place = f"{table.label}.{column.name}"
-        raise UsageError(f"{place} cannot hold {quoted(new)}: {cause_of(error)}") from error
+def _refuse_lossy_references(catalog: Catalog, table: Table, column: Column) -> None:
+    for other in catalog.tables:
+        for key in other.constraints_of(ConstraintKind.FOREIGN_KEY):
+            points_here = key.target_oid == table.oid and column.name in key.target_columns
+            if points_here and " ON UPDATE SET " in key.definition:
+                raise UsageError(
+                    f"The foreign key {key.name} would clear rows of {other.label}, which --undo"
+                    " could not restore. Make it ON UPDATE CASCADE first."
+                )
 
 
-def _holds(row: str, column: Column, value: str | None) -> Sql:
-    return compose("{}::text IS NOT DISTINCT FROM {}", ident(row, column.name), value)
+def _as_stored(db: Connection, table: Table, column: Column, mapping: Replacements) -> Replacements:
+    """So that 1.5 finds 1.50. An old value that the column cannot hold is in no row."""
+    stored: dict[str | None, str | None] = {}
+    for old, new in mapping.items():
+        was, becomes = old, as_stored(db, table, column, new)
+        with suppress(UsageError):
+            was = as_stored(db, table, column, old)
+        if stored.setdefault(was, becomes) != becomes:
+            raise UsageError(f"{quoted(was)} is given two new values.")
+    return stored
+
+
+def _holds(row: str, column: Column, value: Sql | str | None) -> Sql:
+    """Letter for letter, in any collation. The cast respells it for this session's time zone."""
+    if not isinstance(value, str | None):
+        value = compose("{}::{}::text", value, trusted(column.value_type))
+    return compose('{}::text COLLATE "C" IS NOT DISTINCT FROM {}', ident(row, column.name), value)
 
 
 def _refuse_held_states(db: Connection, ruleset: Ruleset, table: Table, fix: Fix) -> None:
@@ -184,13 +203,12 @@ def _record(db: Connection, table: Table, column: Column, preview: Fix, actor: s
     key = join(", ", (compose("{}, {}::text", k, ident("t", k)) for k in table.primary_key))
     for change in (change for change in preview.changes if change.old != change.new):
         recording = compose(
-            "INSERT INTO driftstop.fixed_rows SELECT {}, jsonb_build_object({}), {}, {}::{}::text"
+            "INSERT INTO driftstop.fixed_rows SELECT {}, jsonb_build_object({}), {}, {}"
             " FROM {} AS t WHERE {}",
             fix_id,
             key,
             change.old,
             change.new,
-            trusted(column.value_type),
             table.sql,
             _holds("t", column, change.old),
         )
@@ -210,27 +228,47 @@ def _recorded(table: Table, row: str, fix_id: int) -> Sql:
 
 def _write(db: Connection, table: Table, column: Column, fix_id: int, was: str, to: str) -> int:
     update = compose(
-        "UPDATE {} AS t SET {} = {}::{} FROM driftstop.fixed_rows AS fixed"
-        " WHERE {} AND {}::text IS NOT DISTINCT FROM {}",
+        "UPDATE {} AS t SET {} = {}::{} FROM driftstop.fixed_rows AS fixed WHERE {} AND {}",
         table.sql,
         ident(column.name),
         ident("fixed", to),
         trusted(column.value_type),
         _recorded(table, "t", fix_id),
-        ident("t", column.name),
-        ident("fixed", was),
+        _holds("t", column, ident("fixed", was)),
     )
     return db.execute(update).rowcount
+
+
+def _read_back(db: Connection, table: Table, column: Column, fix_id: int) -> None:
+    query = compose(
+        "SELECT {}::text FROM {} AS t JOIN driftstop.fixed_rows AS fixed ON {}"
+        " WHERE NOT {} LIMIT 1",
+        ident("t", table.primary_key[0]),
+        table.sql,
+        _recorded(table, "t", fix_id),
+        _holds("t", column, ident("fixed", "new_value")),
+    )
+    if (row := one_value(db, query)) is not None:
+        message = f"Row {row} did not keep the new value. A trigger may set {column.name}."
+        raise RefusedError("READBACK_FAILED", f"{message} Nothing was changed.")
 
 
 def _changed_rows(table: Table, column: Column, fix_id: int, was: str) -> Sql:
     before = compose(
         "{}::{} AS {}", ident("fixed", was), trusted(column.value_type), ident(column.name)
     )
-    cells = (before if name == column.name else ident("new", name) for name in table.columns)
+    columns = table.columns.values()
+    given = (before if c is column else ident("new", c.name) for c in columns if not c.generated)
+    generated = (
+        compose(", {} AS {}", over_row(c.default or "NULL", table, "given"), ident(c.name))
+        for c in columns
+        if c.generated
+    )
     return compose(
-        "{} AS new JOIN driftstop.fixed_rows AS fixed ON {}, LATERAL (SELECT {}) AS old",
+        "{} AS new JOIN driftstop.fixed_rows AS fixed ON {},"
+        " LATERAL (SELECT given.*{} FROM (SELECT {}) AS given) AS old",
         table.sql,
         _recorded(table, "new", fix_id),
-        join(", ", cells),
+        join("", generated),
+        join(", ", given),
     )

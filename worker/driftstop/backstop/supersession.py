@@ -1,15 +1,13 @@
 """Retires the row that holds a key, and gives the key to its successor, in one transaction."""
 
-import json
-import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from driftstop.backstop.changed_rows import hold_on, locked_table, refuse_breaches, rules_on
+from driftstop.backstop.changed_rows import as_stored, hold_on, locked_table, rules_on
+from driftstop.backstop.successors import KeyedRows, Row
 from driftstop.errors import RefusedError, UncheckableError, UsageError
 from driftstop.policy.model import Policy
-from driftstop.policy.specs import Operation, UniqueSpec
-from driftstop.rules.parts.row_sql import typed_row
+from driftstop.policy.specs import UniqueSpec
 from driftstop.rules.ruleset import Ruleset
 from driftstop.rules.unique import Unique
 from driftstop.sources.postgres import Connection, one_value
@@ -47,6 +45,8 @@ def supersede(
         db.transaction(force_rollback=dry_run),
         locked_table(db, policy, ask.table) as (ruleset, table),
     ):
+        for omission in (omission for omission in ruleset.skipped if omission.rule == name):
+            raise UsageError(f"The rule {name} is not in force. {omission.why}")
         rule = ruleset.rules[name]
         assert isinstance(rule, Unique)
         if hold := hold_on(db, ruleset, rule):
@@ -87,10 +87,9 @@ class _Handover:
             raise UsageError(str(error)) from error
         self._db = db
         self._rule = rule
-        self._rules = rules_on(ruleset, table)
+        self._rows = KeyedRows(db, ruleset.site, table, table.single_key, rules_on(ruleset, table))
         self._table = table
         self._ask = ask
-        self._key = table.single_key
         self._status = rule.status_column
         self._heads = rule.spec.where[self._status]
 
@@ -102,22 +101,23 @@ class _Handover:
                 f"Say what the old row's {self._status} becomes, with --retire-to. It must be"
                 f" something other than {listed(self._heads)}."
             )
+        key = self._table.column(self._rows.key)
+        old, by = (as_stored(self._db, self._table, key, row) for row in (ask.old, ask.successor))
+        if old == by:
+            raise UsageError("A row cannot supersede itself.")
         if not self._is_true(ask.old, rule.key.counts("new")):
             message = f"Row {quoted(ask.old)} of {self._table.label} is not there, or is no head."
             raise RefusedError("NOT_A_HEAD", message)
-        if ask.successor == ask.old:
-            raise UsageError("A row cannot supersede itself.")
-        head_state = self._row(ask.old)[self._status]
-        self._update(ask.old, {self._status: retire_to})
-        values = {self._status: str(head_state), **ask.values}
-        successor = ask.successor or self._copy(ask.old, values)
+        head = self._update(ask.old, {self._status: retire_to})
+        values = {self._status: head[self._status], **ask.values}
+        successor = ask.successor or self._copy(head, values)
         if ask.successor:
             self._update(ask.successor, values)
         same_key = compose(
             "{} AND EXISTS (SELECT FROM {} AS old WHERE {} AND {})",
             rule.key.counts("new"),
             self._table.sql,
-            self._is_row("old", ask.old),
+            self._rows.is_row("old", ask.old),
             rule.key.same("old", "new"),
         )
         if not self._is_true(successor, same_key):
@@ -127,69 +127,32 @@ class _Handover:
         label = self._table.label
         return Superseded(label, rule.name, ask.old, retire_to, successor, state, not ask.successor)
 
-    def _is_row(self, alias: str, key: str) -> Sql:
-        return compose("{} = {}", ident(alias, self._key), key)
-
     def _is_true(self, key: str, condition: Sql) -> bool:
         query = "SELECT {} FROM {} AS new WHERE {}"
-        return bool(
-            one_value(
-                self._db, compose(query, condition, self._table.sql, self._is_row("new", key))
-            )
-        )
+        is_row = self._rows.is_row("new", key)
+        return bool(one_value(self._db, compose(query, condition, self._table.sql, is_row)))
 
-    def _row(self, key: str) -> dict[str, str | None]:
-        cells = join(", ", (compose("{}::text", ident(name)) for name in self._table.columns))
-        query = compose(
-            "SELECT {} FROM {} AS t WHERE {}", cells, self._table.sql, self._is_row("t", key)
-        )
-        row = self._db.execute(query).fetchone()
-        if row is None:
+    def _update(self, key: str, values: Mapping[str, str | None]) -> Row:
+        """Gives the row as it was."""
+        before = self._rows.read(key)
+        if not before:
             raise RefusedError("NOT_A_SUCCESSOR", f"{self._table.label} has no row {quoted(key)}.")
-        return dict(zip(self._table.columns, row, strict=True))
-
-    def _update(self, key: str, values: Mapping[str, str | None]) -> None:
-        before = self._row(key)
         changes = join(", ", (compose("{} = {}", ident(k), v) for k, v in values.items()))
         update = "UPDATE {} AS t SET {} WHERE {}"
-        self._db.execute(compose(update, self._table.sql, changes, self._is_row("t", key)))
-        self._judge("update", key, before)
+        self._db.execute(compose(update, self._table.sql, changes, self._rows.is_row("t", key)))
+        self._rows.judge("update", key, before)
+        return before
 
-    def _copy(self, key: str, values: Mapping[str, str | None]) -> str:
-        """Leaves out what Postgres makes anew for each row, such as ids and time stamps."""
-        filled = {name for rule in self._rules for name in rule.fills}
-        row = {
-            name: value
-            for name, value in self._row(key).items()
-            if name not in (self._key, *filled) and not _is_made_anew(self._table, name)
-        }
-        primary = self._table.column(self._key)
-        if primary.base_type == "uuid" and primary.default is None:
-            row[self._key] = str(uuid.uuid4())  # as Directus does
-        row |= values
+    def _copy(self, old: Row, values: Mapping[str, str | None]) -> str:
+        rows = self._rows
+        row = {**rows.fresh(), **rows.inherited(old, always=self._rule.columns), **values}
         insert = compose(
             "INSERT INTO {} ({}) VALUES ({}) RETURNING {}::text",
             self._table.sql,
             names(row),
             join(", ", row.values()),
-            ident(self._key),
+            ident(rows.key),
         )
         created: str = one_value(self._db, insert)
-        self._judge("insert", created, {})
+        rows.judge("insert", created, {})
         return created
-
-    def _judge(self, operation: Operation, key: str, before: Mapping[str, str | None]) -> None:
-        rows = compose(
-            "(SELECT * FROM {} AS t WHERE {}) AS new, {}",
-            self._table.sql,
-            self._is_row("t", key),
-            typed_row(
-                self._table, self._table.columns, compose("{}::jsonb", json.dumps(before)), "old"
-            ),
-        )
-        refuse_breaches(self._db, self._rules, operation, rows)
-
-
-def _is_made_anew(table: Table, name: str) -> bool:
-    column = table.column(name)
-    return column.identity or (column.default is not None and column.constant_default is None)

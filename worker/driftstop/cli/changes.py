@@ -3,9 +3,10 @@
 import getpass
 
 from driftstop.cli.options import say
-from driftstop.errors import UnavailableError
+from driftstop.errors import UnavailableError, UsageError
 from driftstop.settings import Settings
 from driftstop.sources.directus_cache import clear_cache
+from driftstop.words import quoted
 
 
 def actor() -> str:
@@ -14,6 +15,18 @@ def actor() -> str:
         return getpass.getuser()
     except (KeyError, OSError):
         return "unknown"
+
+
+def assignments(texts: list[str]) -> dict[str, str]:
+    """The values of `--set`."""
+    values: dict[str, str] = {}
+    for text in texts:
+        column, equals, value = text.partition("=")
+        if not equals:
+            raise UsageError(f"--set takes COLUMN=VALUE, not {quoted(text)}.")
+        if values.setdefault(column, value) != value:
+            raise UsageError(f"--set gives {quoted(column)} two values.")
+    return values
 
 
 def clear_directus_cache(settings: Settings) -> None:

@@ -24,10 +24,13 @@ def columns_needed(rule: TableRule[Any]) -> list[str]:
 class Conditions:
     """A prepared question: which of these conditions, over `new` and `old`, holds first?"""
 
-    def __init__(self, rule: TableRule[Any], conditions: Sequence[Sql], excusable: bool) -> None:
+    def __init__(
+        self, rule: TableRule[Any], conditions: Sequence[Sql], excused: str | None
+    ) -> None:
+        """`excused` is the row that an exception must cover, where one may."""
         self._columns = columns_needed(rule)
-        if excusable and rule.excuses:
-            unexcused = compose("{} IS NULL", rule.excuse_of("new"))
+        if excused and rule.excuses:
+            unexcused = compose("{} IS NULL", rule.excuse_of(excused))
             conditions = [all_of([condition, unexcused]) for condition in conditions]
         cases = (compose("WHEN {} THEN {}", test, n) for n, test in enumerate(conditions))
         query = compose(

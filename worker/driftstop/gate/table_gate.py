@@ -43,13 +43,14 @@ class GatedRule:
         waiting: Mapping[Operation, Sql] = {}
         if self.hold:
             waiting = rule.guarded if hold else rule.beyond_the_gate()
-        self._waiting = {op: Conditions(rule, [test], False) for op, test in waiting.items()}
+        self._waiting = {op: Conditions(rule, [test], None) for op, test in waiting.items()}
         self._breaches: dict[Operation, tuple[list[Refusal], Conditions]] = {}
         # A warning may rest on committed rows, though a verdict may not.
         judged = rule.breaches if rule.judged_by_worker or not self.denies else []
         for operation in {operation for breach in judged for operation in breach.when}:
             breaches = [breach for breach in judged if operation in breach.when]
-            conditions = Conditions(rule, [breach.when[operation] for breach in breaches], True)
+            tests = [breach.when[operation] for breach in breaches]
+            conditions = Conditions(rule, tests, breaches[0].excused_row(operation))
             self._breaches[operation] = ([breach.refusal for breach in breaches], conditions)
 
     @property

@@ -1,23 +1,19 @@
 """The registry's side of a registration: the old head, the new draft, and the rules on both."""
 
-import json
-import uuid
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from driftstop.audit.registration.setup import Setup
-from driftstop.backstop.changed_rows import hold_on, refuse_breaches, rules_on
+from driftstop.backstop.changed_rows import hold_on, rules_on
+from driftstop.backstop.successors import KeyedRows, Row
 from driftstop.errors import RefusedError, UncheckableError, UsageError
-from driftstop.policy.specs import Mode, Operation, UniqueSpec
+from driftstop.policy.specs import Mode, UniqueSpec
 from driftstop.registrar.identity import Effect
 from driftstop.registrar.ledger import insert_into
 from driftstop.rules.parts.index_proof import canonical
-from driftstop.rules.parts.row_sql import typed_row
-from driftstop.sources.sql import Sql, array, compose, ident, join
+from driftstop.sources.sql import Sql, array, compose, ident
 from driftstop.words import quoted
-
-Row = dict[str, str | None]
 
 _HEADS = """
 SELECT wanted, {key}::text, {status}::text
@@ -66,6 +62,9 @@ class Drafter:
         assert isinstance(head_rule, UniqueSpec)
         self._head_rule = head_rule
         self._rules = [r for r in rules_on(setup.ruleset, self._table) if r.spec.mode is Mode.DENY]
+        self._rows = KeyedRows(
+            setup.db, setup.ruleset.site, self._table, setup.row_key, self._rules
+        )
         self._refuse_foreign_columns()
 
     def make_room(self, supersedes: str | None) -> Row:
@@ -86,18 +85,16 @@ class Drafter:
 
     def insert(self, inherited: Row) -> Sql:
         row: Row = {self._columns.name: self._code} if self._columns.name else {}
-        primary = self._table.column(self._setup.row_key)
-        if primary.base_type == "uuid" and primary.default is None:
-            row[primary.name] = str(uuid.uuid4())  # as Directus does
+        row |= self._rows.fresh()
         return insert_into(self._table.sql, {**row, **inherited, **self._values, **self._own})
 
     def read_back(self, key: str) -> None:
         """Triggers may have changed the draft, and some rules have no backstop."""
-        stored = self._row(key)
+        stored = self._rows.read(key)
         is_as_written = stored and all(stored[name] == value for name, value in self._own.items())
         if not is_as_written or self._heads() != [Head(key, self._columns.draft)]:
             raise self.not_read_back()
-        self._judge("insert", key, {})
+        self._rows.judge("insert", key, {})
 
     def not_read_back(self) -> RefusedError:
         message = (
@@ -143,43 +140,16 @@ class Drafter:
             raise UsageError(
                 f"To supersede, the rule {self._setup.spec.head_rule} needs `retire_to`."
             )
-        before = self._row(key)
+        before = self._rows.read(key)
         update = compose(
             "UPDATE {} AS t SET {} = {} WHERE {} AND {}",
             self._table.sql,
             ident(self._columns.status),
             retire_to,
-            self._is_row(key),
+            self._rows.is_row("t", key),
             self._setup.is_head("t"),
         )
         if not self._db.execute(update).rowcount:
             raise RefusedError("NOT_A_HEAD", f"Row {key} has just ceased to be the head.")
-        self._judge("update", key, before)
-        filled = {self._setup.row_key, *(name for rule in self._rules for name in rule.fills)}
-        return {
-            name: before[name]
-            for name, column in self._table.columns.items()
-            if name not in filled and not column.identity
-            if column.default is None or column.constant_default is not None
-        }
-
-    def _is_row(self, key: str) -> Sql:
-        return compose("{} = {}", ident("t", self._setup.row_key), key)
-
-    def _row(self, key: str) -> Row:
-        cells = join(", ", (compose("{}::text", ident(name)) for name in self._table.columns))
-        query = compose(
-            "SELECT {} FROM {} AS t WHERE {}", cells, self._table.sql, self._is_row(key)
-        )
-        found = self._db.execute(query).fetchone()
-        return dict(zip(self._table.columns, found, strict=True)) if found else {}
-
-    def _judge(self, operation: Operation, key: str, before: Row) -> None:
-        document = compose("{}::jsonb", json.dumps(before))
-        rows = compose(
-            "(SELECT * FROM {} AS t WHERE {}) AS new, {}",
-            self._table.sql,
-            self._is_row(key),
-            typed_row(self._table, self._table.columns, document, "old"),
-        )
-        refuse_breaches(self._db, self._rules, operation, rows)
+        self._rows.judge("update", key, before)
+        return self._rows.inherited(before)

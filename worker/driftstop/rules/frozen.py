@@ -53,7 +53,7 @@ class Frozen(ReadsOtherRows[FrozenSpec]):
             when["update"] = any_of([when.get("update", FALSE), enters])
         verbs = " or ".join(_PAST_TENSE[operation] for operation in spec.forbids)
         message = f"{self.table.label}: this row is frozen, so it cannot be {verbs}."
-        return [Breach(self.refusal(message), when)]
+        return [Breach(self.refusal(message), when, protects_old_row=True)]
 
     @cached_property
     def guarded(self) -> Mapping[Operation, Sql]:

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 import typer
 
 from driftstop import registrar
-from driftstop.cli.changes import actor, clear_directus_cache
+from driftstop.cli.changes import actor, assignments, clear_directus_cache
 from driftstop.cli.options import (
     DatabaseOption,
     EnvFileOption,
@@ -27,7 +27,7 @@ from driftstop.registrar.requests import LONGEST_LABEL
 from driftstop.registrar.sessions import spec_of
 from driftstop.settings import Settings
 from driftstop.sources.postgres import Connection
-from driftstop.words import counted, printable, quoted
+from driftstop.words import counted, printable
 
 _INSTEAD = "Instead of registering"
 
@@ -95,7 +95,7 @@ def command(
                     path,
                     _nonce(settings),
                     hash_,
-                    dict(map(_assignment, values or [])),
+                    assignments(values or []),
                     supersedes,
                     who or actor(),
                     run,
@@ -138,13 +138,6 @@ def _explain(refusal: registrar.RegistrationRefusedError, dry_run: bool) -> None
 def _nonce(settings: Settings) -> str | None:
     given = settings.get("DRIFTSTOP_NONCE")
     return sys.stdin.readline(LONGEST_LABEL + 1).strip() if given == "-" else given
-
-
-def _assignment(text: str) -> tuple[str, str]:
-    column, equals, value = text.partition("=")
-    if not equals:
-        raise UsageError(f"--set takes COLUMN=VALUE, not {quoted(text)}.")
-    return column, value
 
 
 def _grant(grant: registrar.Grant, output: Format) -> None:

@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from driftstop.backstop.supersession import Superseded, Supersession, supersede
-from driftstop.cli.changes import clear_directus_cache
+from driftstop.cli.changes import assignments, clear_directus_cache
 from driftstop.cli.options import (
     DatabaseOption,
     EnvFileOption,
@@ -17,10 +17,9 @@ from driftstop.cli.options import (
     print_json,
     say,
 )
-from driftstop.errors import UsageError
 from driftstop.policy.loader import load_policy
 from driftstop.settings import Settings
-from driftstop.words import printable, quoted
+from driftstop.words import printable
 
 
 def command(
@@ -46,7 +45,7 @@ def command(
     """Retire the row that holds a unique key, and promote or create its successor."""
     settings = Settings.load(env_file, policy=policy, database_url=database_url)
     rules = load_policy(settings.policy_path)
-    ask = Supersession(table, old, by, dict(map(_assignment, values or [])), retire_to, rule)
+    ask = Supersession(table, old, by, assignments(values or []), retire_to, rule)
     with database(settings) as db:
         if not yes:
             say(_describe(supersede(db, rules, ask, dry_run=True), done=False))
@@ -57,13 +56,6 @@ def command(
         print_json({"version": 1, **asdict(result)})
     else:
         print(printable(_describe(result, done=True)))
-
-
-def _assignment(text: str) -> tuple[str, str]:
-    column, equals, value = text.partition("=")
-    if not equals:
-        raise UsageError(f"--set takes COLUMN=VALUE, not {quoted(text)}.")
-    return column, value
 
 
 def _describe(result: Superseded, done: bool) -> str:

@@ -28,6 +28,12 @@ class Breach:
     refusal: Refusal
     when: Mapping[Operation, Sql]  # over the rows `new` and `old`
     excusable: bool = True  # an exception lets such a write through
+    protects_old_row: bool = False  # so an update cannot edit its row into an exception
+
+    def excused_row(self, operation: str) -> str:
+        """The row that an exception must cover."""
+        is_new = operation == "insert" or (operation == "update" and not self.protects_old_row)
+        return "new" if is_new else "old"
 
 
 @dataclass(frozen=True)

@@ -127,7 +127,7 @@ def _test(table: Table, breach: Breach, operation: str, in_bulk: bool) -> Sql | 
     condition = conditions.get("delete" if operation == "truncate" else operation)
     if condition is None:
         return None
-    row = "new" if operation in ("insert", "update") else "old"
+    row = breach.excused_row(operation)
     excuse = covering_id(trusted("TG_ARGV[0]::jsonb"), compose("to_jsonb({}.*)", ident(row)))
     test = compose("(CASE WHEN {}\n      THEN {} IS NULL END)", condition, excuse)
     if operation == "truncate":

@@ -96,5 +96,5 @@ def directus_writes(bench: Bench) -> Iterator[Figure]:
         writers = _start(bench, cleanup)
         for work, make, rounds, target in works:
             sides = {name: partial(writer.time, make) for name, writer in writers.items()}
-            took = medians(sides, rounds, warm_up=rounds // 4)
+            took = medians(sides, rounds, warm_up=rounds // 3)
             yield ratio(f"{work} / no extension", took["with"], took["without"], at_most=target)

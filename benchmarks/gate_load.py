@@ -64,7 +64,7 @@ def _start(bench: Bench, cleanup: ExitStack) -> tuple[list[Worker], str]:
             driftstop(folder, url, "apply", "--yes").run()
             workers.append(Worker(folder, url, folder / "driftstop.yaml"))
             cleanup.callback(workers[-1].stop)
-            workers[-1].start()
+            workers[-1].start({"DRIFTSTOP_SCHEDULE": "off"})
     return workers, workers[0].client.post("/v1/gate/refresh").json()["view"]
 
 

@@ -3,18 +3,21 @@
 import json
 from collections.abc import Iterator
 
+import psutil
+
 from benchmarks.audit import MOST_MEGABYTES
 from benchmarks.bench import Audit, Bench, connect
 from benchmarks.measure import Figure, medians, ratio
 from benchmarks.registry import REQUIRED, VOCABULARIES, create, fill_clean
 from driftstop.sandbox.directus import create_directus_database
+from driftstop.sandbox.worker import Worker
 
 _ROWS = 100
 _FIELD = """INSERT INTO directus_fields (collection, field, interface, options, required)
 VALUES (%s, %s, %s, %s, %s)"""
 
 
-def project(bench: Bench, tables: int) -> Audit:
+def _project(bench: Bench, tables: int) -> Audit:
     """Each table has four dropdowns, two required fields, and one stray value."""
     url = bench.postgres.url(create_directus_database(bench.postgres))
     names = [f"tools_{number}" for number in range(tables)]
@@ -34,11 +37,27 @@ def project(bench: Bench, tables: int) -> Audit:
     return Audit(bench.new_folder(), url, {f"infer:{table}.status": 1 for table in names})
 
 
+def _worker_megabytes(bench: Bench, url: str, mode: str) -> float:
+    """Once it is ready. Its audits run in a process of their own."""
+    policy = bench.new_folder() / "driftstop.yaml"
+    policy.write_text(f"infer: {{mode: {mode}}}")
+    worker = Worker(policy.parent, url, policy)
+    worker.start({"DRIFTSTOP_SCHEDULE": "off"})
+    try:
+        return psutil.Process(worker.pid).memory_info().rss / 1e6
+    finally:
+        worker.stop()
+
+
 def more_tables(bench: Bench) -> Iterator[Figure]:
     tables = bench.scaled(1000, 20)
-    small, large = project(bench, tables // 10), project(bench, tables)
+    small, large = _project(bench, tables // 10), _project(bench, tables)
     peak = large.peak_megabytes()
     took = medians({"small": small.time, "large": large.time}, bench.rounds(3), warm_up=0)
     work = f"audit of {tables:,} tables"
     yield ratio(f"{work} / a tenth of them", took["large"], took["small"], at_most=12)
     yield Figure(f"{work}: peak memory", peak, "MB", at_most=MOST_MEGABYTES)
+    for mode, gated in (("audit", "none"), ("deny", "all")):
+        resident = _worker_megabytes(bench, large.url, mode)
+        work = f"worker over {tables:,} tables that gates {gated} of them: memory"
+        yield Figure(work, resident, "MB", at_most=MOST_MEGABYTES)

@@ -1,6 +1,7 @@
 """The gate's verdicts and its view, against Postgres alone."""
 
 import json
+from types import SimpleNamespace
 
 import pytest
 
@@ -104,6 +105,22 @@ def test_a_view_that_cannot_be_confirmed_is_not_used(engine, database_url, monke
     monkeypatch.setattr(keeper_module, "OLDEST_VIEW", 0)
     with pytest.raises(UnavailableError, match="stale"):
         _ = keeper.view
+
+
+def test_a_worker_starts_though_its_view_takes_long_to_build(engine, database_url, monkeypatch):
+    clock = SimpleNamespace(now=0.0)
+    build_view = keeper_module.build_view
+
+    def build_slowly(*arguments):
+        clock.now += 2 * keeper_module.OLDEST_VIEW
+        return build_view(*arguments)
+
+    monkeypatch.setattr(keeper_module, "time", SimpleNamespace(monotonic=lambda: clock.now))
+    monkeypatch.setattr(keeper_module, "build_view", build_slowly)
+    keeper = ViewKeeper(database_url, engine.policy)
+    keeper.start()
+    keeper.stop()
+    assert "t" in keeper.view.tables
 
 
 def test_a_store_newer_than_the_code_is_refused(engine):

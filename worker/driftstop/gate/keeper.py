@@ -35,7 +35,8 @@ class ViewKeeper:
 
     def start(self) -> None:
         """The first look must succeed, so that a wrong setting stops the worker at once."""
-        self.look()
+        self._refresh(OLDEST_VIEW)
+        self.look()  # building a large project's view can take longer than a view is trusted
         self._thread.start()
 
     def stop(self) -> None:
@@ -57,6 +58,10 @@ class ViewKeeper:
 
     def look(self, patience: float = OLDEST_VIEW) -> View:
         """Returns a view that was true at some moment after this call began."""
+        self._refresh(patience)
+        return self.view
+
+    def _refresh(self, patience: float) -> None:
         asked_at = time.monotonic()
         if not self._looking.acquire(timeout=patience):
             raise UnavailableError("The worker is still reading the database.")
@@ -73,7 +78,6 @@ class ViewKeeper:
             raise
         finally:
             self._looking.release()
-        return self.view
 
     def _look(self) -> None:
         started_at = time.monotonic()

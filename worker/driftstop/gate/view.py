@@ -8,16 +8,14 @@ from typing import Any
 
 import psycopg
 
-from driftstop.errors import UncheckableError
 from driftstop.findings import Hold, Omission
 from driftstop.gate.protocol import ACTIONS, PROTOCOL
 from driftstop.gate.table_gate import GatedRule, TableGate
 from driftstop.policy.model import Policy
 from driftstop.rules.base import TableRule
-from driftstop.rules.examination import prove
 from driftstop.rules.holds import hold_of, hold_of_unchecked, settled
 from driftstop.rules.parts.proof import Proof
-from driftstop.rules.ruleset import Ruleset, attempt, bind, is_gated
+from driftstop.rules.ruleset import Ruleset, attempt_each, bind, is_gated
 from driftstop.sources.catalog import catalog_fingerprint
 from driftstop.sources.directus_metadata import metadata_watches, row_versions
 from driftstop.sources.postgres import Connection, one_value
@@ -77,7 +75,7 @@ class _Builder:
     def view(self) -> View:
         specs = self._ruleset.specs
         rules = [rule for rule in self._ruleset.table_rules if not rule.table.planned]
-        proofs = {rule.name: proof for rule in rules if (proof := self._proof(rule))}
+        proofs = self._proofs(rules)
         gated: dict[str, list[GatedRule]] = defaultdict(list)
         holds = []
         for rule in (rule for rule in rules if rule.name in proofs):
@@ -109,18 +107,20 @@ class _Builder:
             frozenset(self._clean),
         )
 
-    def _proof(self, rule: TableRule[Any]) -> Proof | None:
-        try:
-            proof = prove(self._db, rule)
+    def _proofs(self, rules: list[TableRule[Any]]) -> dict[str, Proof]:
+        proofs = {}
+
+        def prove(rule: TableRule[Any]) -> None:
+            proof = rule.prove(self._db)
             self._watches += (row_versions(table.sql) for table in rule.watches)
             if proof.scan_decides and rule.name in self._needed:
-                with attempt(self._db):
-                    proof = settled(proof, self._has_offender(rule, proof))
-        except UncheckableError as error:
+                proof = settled(proof, self._has_offender(rule, proof))
+            proofs[rule.name] = proof
+
+        for rule, error in attempt_each(self._db, rules, prove):
             self._marred |= isinstance(error.__cause__, psycopg.OperationalError)
             self._unchecked.append(Omission(rule.name, str(error), rule.table.label))
-            return None
-        return proof
+        return proofs
 
     def _has_offender(self, rule: TableRule[Any], proof: Proof) -> bool:
         """Finds one, and then watches that row alone: it must change before all can be clean."""

@@ -194,6 +194,7 @@ def test_audit_gate_and_backstop_agree(db, admin_db, database_url, tables, name,
 
         @settings(max_examples=60)
         @example([HEAD], "create", HEAD)
+        @example([], "create", HEAD | {"s": "b", "n": 0})
         @example([HEAD | {"s": "stray"}, HEAD], "update", {"s": "b"})
         @example([HEAD | {"s": "stray", "n": 2, "tags": ["bad"], "parent": 2}], "update", {})
         @given(

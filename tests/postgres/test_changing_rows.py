@@ -2,7 +2,7 @@
 
 import pytest
 
-from driftstop.backstop.fixer import make_fix, preview_fix, undo_fix
+from driftstop.backstop.fixer import last_fix, make_fix, preview_fix, undo_fix
 from driftstop.backstop.supersession import Supersession, supersede
 from driftstop.errors import RefusedError, UsageError
 from driftstop.sources.postgres import connect
@@ -99,6 +99,7 @@ def test_undo_works_from_another_time_zone(db, fix, database_url):
                   INSERT INTO t VALUES (1, '2020-01-01 00:00Z')""")
     made = fix({"2020-01-01 00:00Z": "2021-01-01 00:00Z"})
     with connect(database_url) as other:
+        assert last_fix(other, "public.t.v").id == made.id
         other.execute("SET TimeZone = 'XYZ-9'")
         assert undo_fix(other, policy_of("infer: false"), made, "tester").restored == 1
 

@@ -5,6 +5,8 @@ from pathlib import Path
 import psycopg
 import pytest
 
+from driftstop.backstop.planner import removal_plan
+from driftstop.sources.postgres import read_only_snapshot
 from tests.support.engine import Engine
 from tests.support.waiting import eventually
 
@@ -265,3 +267,27 @@ def test_a_partitioned_table_is_guarded_in_every_partition(db, database_url):
         engine.apply()
         engine.remove()
     assert objects(db) == ["t0_pkey", "t0_pkey", "t_pkey", "t_pkey"]
+
+
+@pytest.mark.parametrize(
+    "flags", [("--out", "driftstop.yaml"), ("--out", "up.sql", "--down", "./up.sql")]
+)
+def test_plan_writes_over_neither_its_policy_nor_its_migration(cli, engine, flags):
+    assert cli("plan", *flags, policy=POLICY).status == 2
+    assert (cli.cwd / "driftstop.yaml").read_text() == POLICY
+
+
+def test_only_creates_no_other_table_and_says_why_it_passes_over_a_rule(cli, engine):
+    brought = "tables: {log: {columns: {id: {type: integer}}}}"
+    plan = cli("plan", "--only", "small", "--format", "json", policy=POLICY + brought).json
+    assert plan["steps"] == []
+    assert "--all" in plan["notes"][0]
+
+
+def test_remove_does_not_pass_over_a_locked_table_in_silence(engine, database_url):
+    with psycopg.connect(database_url) as other:
+        engine.db.execute("ALTER TABLE orders ADD CHECK (total > 0)")
+        other.execute("LOCK orders")
+        with read_only_snapshot(engine.db, 60, lock_timeout=0.1):
+            plan = removal_plan(engine.db, engine.policy)
+    assert [omission.table for omission in plan.unchecked] == ["orders"]

@@ -111,6 +111,10 @@ def make_fix(
 
 def last_fix(db: Connection, target: str | None = None, fix_id: int | None = None) -> Fix:
     """The newest fix that still stands, of one column or id where these are given."""
+    if target:
+        catalog = read_catalog(db)
+        name, column = split_target(catalog, target)
+        target = f"{table.label}.{column}" if (table := catalog.find(name)) else target
     query = """
         SELECT table_name, column_name, changes, id FROM driftstop.fixes
         WHERE undone_at IS NULL AND coalesce(table_name || '.' || column_name = $1, true)

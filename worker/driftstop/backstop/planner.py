@@ -41,14 +41,23 @@ class Plan:
 
 
 def make_plan(
-    db: Connection, policy: Policy, selected: Selection = is_enforced, prune: bool = False
+    db: Connection,
+    policy: Policy,
+    selected: Selection = is_enforced,
+    prune: bool = False,
+    every_table: bool = True,
 ) -> Plan:
-    """Call it inside `read_only_snapshot`."""
+    """Call it inside `read_only_snapshot`.
+
+    Without `every_table`, the tables that a policy brings are made only if a rule waits for one.
+    """
     ruleset = bind(db, policy, selected)
     examined = examine(db, ruleset.table_rules)
     plan = Plan(unchecked=[*ruleset.unbound, *examined.failures.values()])
     owned = owned_objects(db, ruleset.catalog)
-    plan.steps += table_steps(ruleset.catalog, policy.sections.tables)
+    used = (table for rule in ruleset.table_rules for table in (rule.table, *rule.reads))
+    if every_table or any(table.is_unfinished for table in used):
+        plan.steps += table_steps(ruleset.catalog, policy.sections.tables)
     for rule in ruleset.table_rules:
         if rule.name in examined.failures:
             continue
@@ -75,6 +84,9 @@ def removal_plan(db: Connection, policy: Policy) -> Plan:
     ruleset = bind(db, policy, lambda name, spec: False)
     names = _rules_by_tag(ruleset)
     plan = Plan()
+    for table in (table for table in ruleset.catalog.tables if table.locked):
+        why = f"Another session holds {table.label} under an exclusive lock."
+        plan.unchecked.append(Omission(NO_RULE, why, table.label))
     for owned in owned_objects(db, ruleset.catalog):
         if _is_permanent(owned, names.get(owned.tag), ruleset):
             plan.notes.append(f"{owned.name} stays: it guards {owned.removal.table} for good.")

@@ -11,8 +11,7 @@ from pathlib import Path
 from typing import TextIO
 
 from driftstop.cli.options import say
-from driftstop.cli.output_files import replacing
-from driftstop.errors import UsageError
+from driftstop.cli.output_files import refuse_to_replace, replacing
 from driftstop.findings import AuditResult, Severity
 from driftstop.report import (
     csv_report,
@@ -49,8 +48,7 @@ class Output:
     inputs: Sequence[Path]  # the first stands in where a format needs a file for every finding
 
     def __post_init__(self) -> None:
-        if self.file and self.file.resolve() in (path.resolve() for path in self.inputs):
-            raise UsageError(f"{self.file}: is read by this audit. Name another file for --output.")
+        refuse_to_replace(self.inputs, self.file, "--output")
 
     def write(self, result: AuditResult, db: Connection | None = None) -> None:
         """The CSV goes on reading rows through `db`, in the audit's own snapshot."""

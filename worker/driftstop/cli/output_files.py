@@ -1,12 +1,17 @@
 """Writes the files that commands make, whole or not at all."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
 from driftstop.errors import UsageError
+
+
+def refuse_to_replace(inputs: Iterable[Path | None], file: Path | None, flag: str) -> None:
+    if file and file.resolve() in (path.resolve() for path in inputs if path):
+        raise UsageError(f"{file}: is read by this command. Name another file for {flag}.")
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """Turns what a client sent into the values that Postgres would be given."""
 
 import json
+import re
 import uuid
 from collections.abc import Collection, Sequence
 from datetime import UTC, datetime
@@ -12,6 +13,8 @@ from driftstop.rules.parts.writes import Write
 from driftstop.sources.directus_metadata import Metadata, specials
 from driftstop.sources.sql import compose, text_of, trusted
 from driftstop.sources.tables import Column, Table
+
+_NULL = re.compile(r"NULL::[a-z ]+")  # the default that Directus gives a column that has none
 
 
 class RowMerger:
@@ -77,6 +80,8 @@ class RowMerger:
     def _default(self, column: Column, evaluate: Evaluate) -> str | None:
         if column.default is None or self._constants[column.name] is not None:
             return self._constants[column.name]
+        if _NULL.fullmatch(column.default):
+            return None
         text: str | None = evaluate(
             text_of(compose("SELECT ({})::text", trusted(column.default))), []
         )

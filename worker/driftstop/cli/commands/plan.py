@@ -14,6 +14,7 @@ from driftstop.cli.options import (
     print_json,
     say,
 )
+from driftstop.cli.output_files import refuse_to_replace, replacing
 from driftstop.cli.plans import (
     AllOption,
     OnlyOption,
@@ -47,24 +48,21 @@ def command(
     """Print the SQL that would make Postgres enforce the rules. Changes nothing."""
     settings = Settings.load(env_file, policy=policy, database_url=database_url)
     rules = load_policy(settings.policy_path)
+    refuse_to_replace([*rules.files, env_file], out, "--out")
+    refuse_to_replace([*rules.files, env_file], down, "--down")
+    if out and down and out.resolve() == down.resolve():
+        raise UsageError("--out and --down name the same file.")
     with database(settings) as db:
         plan = chosen_plan(
             db, settings, rules, only=only, every_mode=every_mode, prune=prune, remove=remove
         )
     for path, render in ((out, migration_sql), (down, way_back_sql)):
         if path:
-            _write(path, render(plan))
+            with replacing(path) as file:
+                file.write(render(plan))
+            say(f"Wrote {path}.")
     if output is Format.JSON:
         print_json(plan_json(plan))
     else:
         print_sql(plan_sql(plan))
     raise typer.Exit(exit_status(plan))
-
-
-def _write(path: Path, text: str) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(text, encoding="utf-8", newline="")
-    except OSError as error:
-        raise UsageError(f"{path}: cannot be written: {error.strerror}.") from error
-    say(f"Wrote {path}.")

@@ -219,3 +219,41 @@ def test_the_gate_knows_the_default_of_a_domain(bound):
     ddl = "CREATE DOMAIN state AS text DEFAULT 'a'; CREATE TABLE t (s state)"
     engine = bound(ddl, f"{LISTED}, required: true")
     assert engine.judge(engine.view(), "t", "create") is None
+
+
+@pytest.mark.parametrize(
+    "must",
+    ["new IS NOT DISTINCT FROM old", "new = old", "to_jsonb(new.*) = to_jsonb(old.*)"],
+)
+def test_a_rule_over_the_whole_row_sees_every_update(bound, db, must):
+    ddl = "CREATE TABLE t (id int, s text); INSERT INTO t VALUES (1, 'a')"
+    bound(ddl, f"kind: related, table: t, on: update, must: '{must}'").apply()
+    assert refused(db, "UPDATE t SET s = 'b'")
+    assert not refused(db, "UPDATE t SET s = 'a'")
+
+
+def test_row_security_cannot_hide_frozen_rows_from_truncate(bound, db):
+    ddl = """CREATE TABLE t (s text); INSERT INTO t VALUES ('a');
+        ALTER TABLE t ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY"""
+    bound(ddl, "kind: frozen, table: t").apply()
+    with pytest.raises(psycopg.errors.InsufficientPrivilege):
+        db.execute("TRUNCATE t")
+
+
+def test_not_null_says_nothing_of_the_tables_that_inherit(bound):
+    engine = bound(HEIRS + "ALTER TABLE t ALTER s SET NOT NULL", f"{LISTED}, required: true")
+    assert any("null" in step.summary for step in engine.apply().steps)
+
+
+def test_a_row_whose_list_is_broken_json_stays_editable(directus_database_url):
+    with Engine(directus_database_url, f"rules: {{r: {{{LISTED}}}}}") as engine:
+        engine.db.execute("""
+            CREATE TABLE t (id int, s text);
+            INSERT INTO directus_collections (collection) VALUES ('t');
+            INSERT INTO directus_fields (collection, field, special)
+            VALUES ('t', 's', 'cast-json')""")
+        engine.apply()
+        engine.db.execute("""
+            ALTER TABLE t DISABLE TRIGGER USER; INSERT INTO t VALUES (1, '["a');
+            ALTER TABLE t ENABLE TRIGGER USER""")
+        assert not refused(engine.db, "UPDATE t SET id = 2")

@@ -33,7 +33,7 @@ class Related(ReadsOtherRows[RelatedSpec]):
     def probes(self, db: Connection, proof: Proof) -> list[Probe]:
         spec = self.spec
         is_about_a_write = spec.on == ("delete",) or any(
-            mentions_row(sql, "old") for sql in self.expressions
+            mentions_row(sql, self.table, "old") for sql in self.expressions
         )
         broken = compose("({}) IS FALSE", trusted(spec.must))
         applies = trusted(spec.when) if spec.when else TRUE

@@ -175,10 +175,11 @@ class Vocabulary(TableRule[VocabularySpec]):
 
     def _breaches(self, allowed: Sql, legal: str) -> list[Breach]:
         stray = self._is_stray(allowed, "new")
-        added = all_of([changed(self.table, self.columns), stray])
+        added = stray
         if self.members.many:
             strays, before = self._strays_in(allowed, "new"), self.members.elements("old")
             added = compose("EXISTS ({} AND element NOT IN ({}))", strays, before)
+        added = all_of([changed(self.table, self.columns), added])
         at_field = bool(self.values) and not self.spec.path
         verb = "may hold only values that are" if self.members.many else "must be"
         refusal = self.refusal(

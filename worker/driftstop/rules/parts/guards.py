@@ -47,7 +47,7 @@ def guards_on(table: Table, columns: Iterable[str], *, with_ours: bool = True) -
             found.append(
                 Guard(f"the domain {column.type}", check.name, expression, check.validated)
             )
-        if column.not_null:
+        if column.not_null and not table.has_heirs:  # an heir can drop it
             validated = column.name not in unvalidated
             found.append(Guard("NOT NULL", None, f"{name} IS NOT NULL", validated))
     return found

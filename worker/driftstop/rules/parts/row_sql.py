@@ -31,16 +31,35 @@ def _in_context(sql: str) -> Iterable[tuple[Token, Token, Token, Token]]:
 def columns_read(sql: str, table: Table) -> tuple[str, ...]:
     """May name a column too many, where a subquery uses the same name bare; never too few."""
     own = (table.name, "new", "old")
+    if _reads_whole_row(sql, table):
+        return tuple(table.columns)
     found = set()
     for qualifier, before, token, after in _in_context(sql):
         if after.is_("(", ".") or before.is_("::"):
             continue
-        if token.text in own and token.text not in table.columns and after.is_(")", ",", "::"):
-            if not before.is_("from", "join", "."):
-                return tuple(table.columns)
-        elif not before.is_(".") or qualifier.text in own:
+        if not before.is_(".") or qualifier.text in own:
             found.add(token.text)
     return tuple(column for column in table.columns if column in found)
+
+
+def _reads_whole_row(sql: str, table: Table) -> bool:
+    """As `to_jsonb(orders.*)` and `new IS DISTINCT FROM old` do."""
+    tokens = [_EDGE, _EDGE, *tokenize(sql), _EDGE, _EDGE]
+    for n, token in enumerate(tokens):
+        if not token.is_identifier or token.text not in (table.name, "new", "old"):
+            continue
+        before, after = tokens[n - 1], tokens[n + 1]
+        if after.is_("."):
+            if tokens[n + 2].kind == "symbol":
+                return True
+        elif token.text not in table.columns and not after.is_("("):
+            is_compared = before.is_("from") and tokens[n - 2].is_("distinct")
+            is_source = before.is_("from", "join", "only", "table", "as", ".", "::")
+            if is_compared or (not is_source and (after.kind == "symbol" or after.is_("is"))):
+                return True
+            if not is_source and token.text != table.name:
+                return True
+    return False
 
 
 def tables_read(sql: str, catalog: Catalog) -> list[Table]:
@@ -79,8 +98,12 @@ def names_a_moment(sql: str, table: Table) -> bool:
     )
 
 
-def mentions_row(sql: str, row: str) -> bool:
-    return any(token.text == row and after.is_(".") for _, _, token, after in _in_context(sql))
+def mentions_row(sql: str, table: Table, row: str) -> bool:
+    return any(
+        after.is_(".") or not (row in table.columns or before.is_("."))
+        for _, before, token, after in _in_context(sql)
+        if token.text == row
+    )
 
 
 def over_row(sql: str, table: Table, row: str) -> Sql:
@@ -91,7 +114,7 @@ def over_row(sql: str, table: Table, row: str) -> Sql:
     query = compose(
         "(SELECT {} FROM (SELECT {}) AS {})", trusted(sql), names(columns, row), ident(table.name)
     )
-    if row == "old" and mentions_row(sql, "new"):
+    if row == "old" and mentions_row(sql, table, "new"):
         return compose("(SELECT {} FROM (SELECT {}) AS new)", query, names(columns, row))
     return query
 

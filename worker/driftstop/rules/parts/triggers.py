@@ -114,7 +114,9 @@ class TriggerSet:
     @cached_property
     def _function(self) -> Function:
         path = text_of(names(self._search_path()))
-        settings = (f"search_path={path}", *(["row_security=off"] if self.reads else []))
+        # To judge a TRUNCATE it reads its own table, and row security must hide nothing of that.
+        reads_rows = self.reads or any(Firing.TRUNCATE in hook.firing for hook in self.hooks)
+        settings = (f"search_path={path}", *(["row_security=off"] if reads_rows else []))
         body = text_of(self.body)
         return Function(OWN_SCHEMA, self.function_name, body, bool(self.reads), True, settings)
 

@@ -6,7 +6,7 @@ import type { Deadline } from './deadline.js';
 import type { NewValues } from './new-values.js';
 import type { Write } from './write.js';
 
-const MAX_ROWS = 100_000;
+const MAX_ROWS = 200_000;
 /** NUL and half a surrogate pair, which jsonb cannot hold; or a backslash that starts neither. */
 const NOT_JSONB = /\\u(?:0000|d[89a-f]..)|(\\\\)/g;
 

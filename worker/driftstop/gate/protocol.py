@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 from driftstop.policy.specs import Operation
 
 PROTOCOL = 1
-MOST_ROWS = 100_000
+MOST_ROWS = 200_000  # more keys than fit in the 1 MB that Directus accepts by default
 
 Action = Literal["create", "update", "delete"]
 

@@ -1,8 +1,8 @@
 """Stands before every route: the shared secret, and the limits on a body."""
 
 import hmac
-import json
 from collections import deque
+from itertools import accumulate
 
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -10,6 +10,10 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 OPEN_PATHS = ("/health", "/ready")
 LARGEST_BODY = 16 << 20
 DEEPEST_BODY = 64
+MOST_VALUES = 1_000_000
+
+_ALL_BUT_MARKS = bytes(set(range(256)) - set(b'[]{},"'))
+_TOO_MANY = ("BODY_TOO_LARGE", f"A request may hold {MOST_VALUES:,} values.")
 
 
 def problem(status: int, code: str, message: str) -> JSONResponse:
@@ -34,9 +38,8 @@ class Guard:
         if body is None:
             message = f"A request may hold {LARGEST_BODY >> 20} MiB."
             return await problem(413, "BODY_TOO_LARGE", message)(scope, receive, send)
-        if _is_too_deep(body):
-            message = f"A request may be nested {DEEPEST_BODY} levels deep."
-            return await problem(413, "BODY_TOO_DEEP", message)(scope, receive, send)
+        if excess := _excess(body):
+            return await problem(413, *excess)(scope, receive, send)
         waiting: deque[Message] = deque([{"type": "http.request", "body": body}])
 
         async def replay() -> Message:
@@ -56,18 +59,21 @@ async def _read(receive: Receive) -> bytes | None:
     return None
 
 
-def _is_too_deep(body: bytes) -> bool:
-    if body.count(b"[") + body.count(b"{") <= DEEPEST_BODY:
-        return False
-    try:
-        level = [json.loads(body)]
-    except RecursionError:
-        return True
-    except ValueError:
-        return False  # the route says what is wrong with it
-    for _ in range(DEEPEST_BODY + 1):
-        level = [item for item in level if isinstance(item, dict | list)]
-        if not level:
-            return False
-        level = [v for item in level for v in (item.values() if isinstance(item, dict) else item)]
-    return True
+def _excess(body: bytes) -> tuple[str, str] | None:
+    """Counted in the text: parsing 16 MiB of `[],` would take hundreds of megabytes."""
+    if len(body) <= MOST_VALUES and body.count(b"[") + body.count(b"{") <= DEEPEST_BODY:
+        return None
+    unescaped = body.replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = unescaped.translate(None, _ALL_BUT_MARKS).replace(b'""', b"")
+    if marks.count(b'"') > 4 * MOST_VALUES:
+        return _TOO_MANY
+    structure = b"".join(marks.split(b'"')[::2])
+    if structure.count(b",") + structure.count(b"[") + structure.count(b"{") > MOST_VALUES:
+        return _TOO_MANY
+    depths = accumulate(1 if mark in b"[{" else -1 for mark in structure.replace(b",", b""))
+    for depth in depths:
+        if depth > DEEPEST_BODY:
+            return "BODY_TOO_DEEP", f"A request may be nested {DEEPEST_BODY} levels deep."
+        if depth < 0:
+            break  # the route says what is wrong with it
+    return None

@@ -77,6 +77,13 @@ def test_an_extension_of_another_protocol_is_told_so(worker):
     assert (answer.status_code, answer.json()["code"]) == (409, "PROTOCOL_MISMATCH")
 
 
+def test_why_postgres_failed_goes_to_the_log_and_not_to_the_writer(worker, db):
+    db.execute("ALTER TABLE driftstop.gate_manifest RENAME TO hidden_away")
+    answer = worker.client.post("/v1/gate/refresh")
+    assert (answer.status_code, "gate_manifest" in answer.text) == (503, False)
+    assert "gate_manifest" in worker.log.read_text()
+
+
 def test_the_worker_does_not_start_without_a_secret(cli):
     run = cli("serve", "--port", "0", policy=POLICY)
     assert (run.status, "DRIFTSTOP_SECRET" in run.stderr) == (2, True)

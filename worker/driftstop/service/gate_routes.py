@@ -10,6 +10,7 @@ from fastapi import APIRouter, Response
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel
 
+from driftstop.errors import DriftstopError, UnavailableError
 from driftstop.gate.checker import PATIENCE, Checker, ViewChangedError
 from driftstop.gate.protocol import PROTOCOL, Action, CheckRequest
 from driftstop.rules.parts.refusals import Refusal
@@ -43,6 +44,12 @@ class RefusedWrite(BaseModel):
     actor: str | None = None
 
 
+def _for_editors(error: DriftstopError) -> UnavailableError:
+    """The hook shows the message to whoever wrote, and the cause may name the database's host."""
+    log.warning("gate.unavailable", why=str(error))
+    return UnavailableError("The worker's view of the database is stale or cannot be read.")
+
+
 def gate_routes(context: Context, checker: Checker) -> APIRouter:
     routes = APIRouter(prefix="/v1/gate", tags=["gate"])
     own_threads = CapacityLimiter(_THREADS)  # other routes may be holding all the shared ones
@@ -66,6 +73,8 @@ def gate_routes(context: Context, checker: Checker) -> APIRouter:
         except ViewChangedError as changed:
             outcome = "view_changed"
             return JSONResponse({"code": "VIEW_CHANGED", "manifest": changed.manifest}, 409)
+        except DriftstopError as error:
+            raise _for_editors(error) from error
         finally:
             CHECKS.labels(outcome).inc()
             CHECK_SECONDS.observe(time.perf_counter() - began)
@@ -77,7 +86,10 @@ def gate_routes(context: Context, checker: Checker) -> APIRouter:
     @routes.post("/refresh")
     async def refresh() -> dict[str, Any]:
         """Look at the database again, publish, and answer with the manifest."""
-        view = await to_thread.run_sync(context.keeper.look, PATIENCE, limiter=own_threads)
+        try:
+            view = await to_thread.run_sync(context.keeper.look, PATIENCE, limiter=own_threads)
+        except DriftstopError as error:
+            raise _for_editors(error) from error
         return view.manifest
 
     @routes.post("/refused", status_code=204)

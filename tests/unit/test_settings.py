@@ -83,6 +83,7 @@ def test_a_connection_string_for_node_is_made_fit_for_libpq(load):
         ("DB_SSL=false", "disable"),
         ("DB_SSL=boolean:true", "verify-full"),
         ("DB_SSL__REJECT_UNAUTHORIZED=false", "require"),
+        ("DB_SSL__REJECT_UNAUTHORIZED=false\nDB_SSL=false", "prefer"),
         ('DB_SSL=json:{"rejectUnauthorized": false}', "require"),
     ],
 )

@@ -31,7 +31,9 @@ def audit_snapshot(
     snapshot = read_snapshot(document)
     catalog, metadata = snapshot.catalog, snapshot.metadata
     specs = {**infer_rules(policy, catalog, metadata).rules, **policy.rules}
-    result = audit_project(Project(catalog, metadata, specs), policy, only)
+    relations = [r for r in metadata.relations if not snapshot.leaves_out_an_end(r)]
+    project = Project(catalog, replace(metadata, relations=relations), specs)
+    result = audit_project(project, policy, only)
     for name, spec in policy.rules.items():
         if only.takes(name, spec.table):
             result.findings += _against_choices(name, spec, snapshot)

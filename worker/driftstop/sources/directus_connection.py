@@ -98,7 +98,8 @@ def _tls_parameters(get: Get) -> dict[str, str]:
     as_json = re.search(r'"rejectunauthorized"\s*:\s*false', switch)
     if (verify or "").lower() in _NO or switch == "no-verify" or as_json:
         files.pop("sslrootcert", None)  # libpq would verify against it all the same
-        return {"sslmode": "require", **files}
+        # With DB_SSL=false as well, Directus follows whichever of the two it reads last.
+        return {"sslmode": "prefer" if switch in _NO else "require", **files}
     authorities = get("NODE_EXTRA_CA_CERTS") or _trusted_authorities()
     return {"sslmode": "verify-full", "sslrootcert": authorities, **files}
 

@@ -33,7 +33,10 @@ TYPES: dict[str, tuple[str, tuple[str, ...]]] = {
 _POSTGRES_TYPES = {name for _, names in TYPES.values() for name in names}
 _ONLY_IN_POSTGRES = ("character varying", *_TIMESTAMPS)
 # Directus cuts a default at its first cast, so an expression may be no more than its start.
-_COMPUTED = re.compile(r"(current_(timestamp|date|time|user)\b|[\w.]*\(|ARRAY\[|').*", re.I | re.S)
+# It also leaves MySQL's and SQL Server's prefixed strings as they are.
+_COMPUTED = re.compile(
+    r"(current_(timestamp|date|time|user)\b|[\w.]*\(|ARRAY\[|'|_utf8\w*\\?'|N'.*'$).*", re.I | re.S
+)
 _META_TEXTS = (*RELATION_KEYS, "archive_field", "sort_field", "interface")
 _META_LISTS = ("special", "one_allowed_collections")
 
@@ -50,6 +53,13 @@ class Snapshot:
 
     def line_of(self, collection: str, field_name: str = "") -> int:
         return self.lines.get((collection, field_name)) or self.lines.get((collection,), 1)
+
+    def leaves_out_an_end(self, relation: Meta) -> bool:
+        """Directus omits tables and columns with no metadata. A foreign key shows they exist."""
+        collection, field_name = relation["many_collection"], relation["many_field"]
+        table, target = map(self.catalog.find, (collection, relation["one_collection"] or ""))
+        is_listed = table and target and field_name in table.columns
+        return not is_listed and (collection, field_name) in self.foreign_keys
 
     def states_type(self, entry: Meta) -> bool:
         """Whether the file gives the field's exact Postgres type."""
@@ -186,6 +196,8 @@ def _listed(value: Any) -> list[Any]:
 
 def _column(name: str, directus_type: str, schema: Meta, exact: bool) -> Column:
     category, candidates = TYPES.get(directus_type, ("U", (directus_type,)))
+    if re.search(r"^ARRAY$|\[\]$", str(schema.get("data_type"))):
+        category = "A"
     base = sized = schema["data_type"] if exact else candidates[0]
     if exact and base.startswith("character") and schema.get("max_length"):
         sized = f"{base}({schema['max_length']})"

@@ -40,11 +40,20 @@ def in_common_terms(
         if name.startswith(SYSTEM_PREFIX) and (name, field) not in metadata.fields:
             continue
         if after := actual.get(name, {}).get("fields", {}).get(field):
+            foreign_key = snapshot.foreign_keys.get((name, field), {})
+            if (
+                foreign_key and table.schema
+            ):  # its target has no entry in the file if it has no metadata
+                before["foreign_key"] = foreign_key.get("foreign_key_table")
             _reconcile(before, after, stated, snapshot, table.columns[field])
-            _reconcile_delete_action(before, after, snapshot.foreign_keys.get((name, field), {}))
-            if (stated.get("schema") or {}).get("is_indexed") and not _is_indexed(table, field):
+            _reconcile_delete_action(before, after, foreign_key)
+            # MySQL indexes every foreign key unasked.
+            asked = snapshot.from_postgres or not foreign_key
+            indexed = asked and (stated.get("schema") or {}).get("is_indexed")
+            if indexed and not _is_indexed(table, field):
                 before["indexed"] = True
     for name in expected.keys() & actual.keys():
+        _keep_to_relations(name, expected[name], actual[name], snapshot, metadata)
         stated_key, key = expected[name].get("primary_key"), actual[name].get("primary_key", [])
         if not stated_key or len(key) > 1:
             expected[name]["primary_key"] = key or None
@@ -79,6 +88,16 @@ def _drop_untracked(actual: Collections, expected: Collections, metadata: Metada
             for field, described in entry.get("fields", {}).items()
             if field in stated or (name, field) in metadata.fields
         }
+
+
+def _keep_to_relations(
+    name: str, before: Entry, after: Entry, snapshot: Snapshot, metadata: Metadata
+) -> None:
+    """Of a column with no metadata, a snapshot states only its relation."""
+    for entry in (before, after):
+        for field, described in entry.get("fields", {}).items():
+            if (name, field) not in snapshot.fields and (name, field) not in metadata.fields:
+                entry["fields"][field] = {"relation": described.get("relation")}
 
 
 def _as_directus_sees(entry: Entry, table: Table | None, catalog: Catalog) -> None:

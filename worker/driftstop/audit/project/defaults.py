@@ -1,6 +1,8 @@
 """Values that Postgres or Directus writes by itself, and that the field does not offer."""
 
+import csv
 import json
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
@@ -36,9 +38,12 @@ class _Vocabulary:
         if not Members(self.column, self.meta).many:
             return [text]
         if self.column.category == "A":
-            return [part.strip('"') for part in text.strip("{}").split(",")]
+            inner = text.strip("{}").replace("\n", " ").replace("\r", " ")
+            return next(csv.reader([inner], escapechar="\\"), [])
         try:
             parsed = json.loads(text)
+            if isinstance(parsed, str) and parsed.startswith("["):
+                parsed = json.loads(parsed)
         except (ValueError, RecursionError):
             return text.split(",")
         return [scalar_text(part) or "" for part in (parsed if type(parsed) is list else [parsed])]
@@ -53,7 +58,7 @@ class _Vocabulary:
         if self.column.category == "B":
             return text.lower() in ("true", "t", "1", "yes")
         if self.column.category == "D":  # a choice may leave out the seconds that Postgres prints
-            return text.replace("T", " ").rstrip("0:+Z ")
+            return ":".join(n.lstrip("0") for n in re.findall("[0-9]+", text)).rstrip(":")
         if self.column.base_type == "character":
             return text.rstrip(" ")
         return text.lower() if self.column.base_type == "uuid" else text

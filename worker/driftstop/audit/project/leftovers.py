@@ -11,6 +11,7 @@ from driftstop.sources.schema_description import SYSTEM_PREFIX
 from driftstop.sources.tables import Table
 from driftstop.words import did_you_mean, quoted
 
+_SETTINGS = ("archive_field", "sort_field")
 _ALIAS_SPECIALS = {"alias", "no-data", "group", "o2m", "m2m", "m2a", "files", "translations"}
 _ALIAS_INTERFACES = ("presentation-", "group-", "list-o2m", "list-m2m", "list-m2a", "translations")
 
@@ -48,10 +49,12 @@ def _leftovers(
         # A snapshot lists a field with no column as an alias, and no built-in system column.
         problems = list(_dropped_columns(project, table, stored if project.db else [], relations))
     for column, subject, problem, fix in problems:
+        # A snapshot also leaves out a column that exists and has no metadata.
+        is_certain = project.db or subject not in _SETTINGS
         yield Finding(
             code="LEFTOVER_METADATA",
             rule=rule,
-            severity=Severity.WARNING,
+            severity=Severity.WARNING if is_certain else Severity.INFO,
             table=collection,
             columns=(column,) if column else (),
             subject=subject,
@@ -93,10 +96,11 @@ def _dropped_columns(
                 fix = "Restore the table, or take it out of the relation in directus_relations."
                 yield relation["many_field"], f"relation to {target}", problem, fix
     settings = project.metadata.collections.get(table.label, {})
-    for key in ("archive_field", "sort_field"):
+    for key in _SETTINGS:
         field = settings.get(key) or ""
         if field and field not in table.columns and not table.name.startswith(SYSTEM_PREFIX):
-            problem = f"it is the collection's {key}, but the table has no such column."
+            lack = "the table has no such column" if project.db else "the snapshot does not list it"
+            problem = f"it is the collection's {key}, but {lack}."
             yield (
                 field,
                 key,

@@ -14,10 +14,22 @@ _CASTABLE = {
     "bigint": r"^ *[+-]?[0-9]{1,18} *$",
     "numeric": r"^ *[+-]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][+-]?[0-9]{1,3})? *$",
     "inet": r"^([0-9]{1,3}([.][0-9]{1,3}){3}|[0-9a-fA-F]*:[0-9a-fA-F:]+)(/[0-9]{1,3})?$",
-    "boolean": r"^(true|false|0|1)$",
+    "boolean": r"^([Tt]rue|TRUE|[Ff]alse|FALSE|0|1)$",
     "uuid": r"^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$",
 }
-_CASTABLE_TO_TIME = r"^[0-9]{2}(:[0-9]{2}|[0-9]{2}-[0-9]{2}-[0-9]{2})"
+_CASTABLE_TO_TIME = (
+    r"^([01]?[0-9]|2[0-4]):[0-5][0-9](:[0-5][0-9]([.][0-9]+)?)?(Z|[+-][0-9:]{2,5})?$"
+)
+_CASTABLE_TO_DATE = r"^[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])"
+
+# JSON that a multi-select writes. A cast of anything else could fail, and stop the whole rule.
+_STRING = r'"([^"\\\x01-\x1f]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})*"'
+_SCALAR = rf"({_STRING}|-?(0|[1-9][0-9]*)([.][0-9]+)?|true|false|null)"
+_SPACE = r"[ \t\r\n]*"
+_LIST = rf"\[{_SPACE}({_SCALAR}{_SPACE}(,{_SPACE}{_SCALAR}{_SPACE})*)?\]"
+_IS_LIST = rf"^{_SPACE}{_LIST}{_SPACE}$"
+_IS_SELECTION = rf"^{_SPACE}({_LIST}|{_STRING}|null){_SPACE}$"
+_OPENS_A_LIST = r"^ *\["
 
 
 @dataclass(frozen=True)
@@ -37,7 +49,7 @@ class Members:
 
     @property
     def _is_csv(self) -> bool:
-        return bool({"cast-csv", "csv"}.intersection(specials(self.meta)))
+        return self.column.is_text and bool({"cast-csv", "csv"}.intersection(specials(self.meta)))
 
     @property
     def _may_be_json(self) -> bool:
@@ -57,7 +69,10 @@ class Members:
 
     @property
     def _castable(self) -> str | None:
-        return None if self.type == "text" else _CASTABLE.get(self.type, _CASTABLE_TO_TIME)
+        if self.type == "text":
+            return None
+        moment = _CASTABLE_TO_TIME if self.type.startswith("time ") else _CASTABLE_TO_DATE
+        return _CASTABLE.get(self.type, moment)
 
     def fits(self, text: str) -> bool:
         return self._castable is None or re.search(self._castable, text) is not None
@@ -83,7 +98,7 @@ class Members:
         return cell if needs_no_cast else compose("{}::{}", cell, trusted(self.type))
 
     def elements(self, row: str) -> Sql:
-        """A subquery with one text column. Nulls and empty strings are no elements."""
+        """A subquery with one text column. Null, an empty string and `{}` are no elements."""
         cell = ident(row, self.column.name)
         if self._is_array:
             source = compose("unnest({}::text[]) AS element", cell)
@@ -91,7 +106,8 @@ class Members:
             source = compose("unnest(string_to_array({}, ',')) AS element", cell)
         else:
             source = compose(
-                "jsonb_path_query({}, {}) AS item, LATERAL (SELECT item #>> '{{}}') AS t (element)",
+                "jsonb_path_query({}, {}) AS item,"
+                " LATERAL (SELECT nullif(item, '{{}}') #>> '{{}}') AS t (element)",
                 self._as_json(cell),
                 "lax $[*]" + "".join(f".{json.dumps(step)}[*]" for step in self.path),
             )
@@ -112,9 +128,17 @@ class Members:
 
     def _as_json(self, cell: Sql) -> Sql:
         if self.column.is_json:
-            return compose("{}::jsonb", cell)
+            # Imports often store a list as one JSON string, and Directus reads that as the list.
+            return compose(
+                "(CASE WHEN {1}_typeof({0}) = 'string' AND {0} #>> '{{}}' ~ {2}"
+                " THEN ({0} #>> '{{}}')::jsonb ELSE {0}::jsonb END)",
+                cell,
+                trusted(self.column.base_type),
+                _OPENS_A_LIST if self.path else _IS_LIST,
+            )
         return compose(
-            "(CASE WHEN {0} ~ '^ *[[\"]' THEN {0}::text::jsonb"
+            "(CASE WHEN {0} ~ {1} THEN {0}::text::jsonb"
             " ELSE to_jsonb(string_to_array({0}, ',')) END)",
             cell,
+            _OPENS_A_LIST if self.path else _IS_SELECTION,
         )

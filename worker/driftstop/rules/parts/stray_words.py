@@ -1,5 +1,6 @@
 """Words for what a vocabulary's audit finds."""
 
+import json
 import shlex
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,23 +17,23 @@ def describe_strays(
 ) -> tuple[tuple[ValueCount, ...], str, str]:
     """The stray values with their hints, the message, and the fix."""
     by_spelling = {_loosely(value): value for value in values}
-    strays = tuple(replace(v, hint=by_spelling.get(_loosely(str(v.value)))) for v in tally.values)
+    strays = tuple(replace(v, hint=by_spelling.get(_loosely(_text(v)))) for v in tally.values)
     shown = strays[:_VALUES_IN_A_MESSAGE]
-    what = f"{quoted(shown[0].value)}, which is not {legal}"
+    what = f"{quoted(_text(shown[0]))}, which is not {legal}"
     if tally.distinct > 1:
-        counts = ", ".join(f"{quoted(stray.value)} ×{stray.count:,}" for stray in shown)  # noqa: RUF001
+        counts = ", ".join(f"{quoted(_text(stray))} ×{stray.count:,}" for stray in shown)  # noqa: RUF001
         rest = tally.distinct - len(shown)
         more = f" and {counted(rest, 'other value')}" if rest else ""
         what = f"a value that is not {legal}: {counts}{more}"
     hints = "".join(
-        f" {quoted(stray.value)} differs from {quoted(stray.hint)} only in case or spaces."
+        f" {quoted(_text(stray))} differs from {quoted(stray.hint)} only in case or spaces."
         for stray in shown
         if stray.hint
     )
     message = f"{place}: {rows_that(tally.count, 'hold')} {what}.{hints}"
     if not fixable:
         return strays, message, "Edit those rows, or add the values to the vocabulary."
-    maps = (shlex.quote(f"{stray.value}={stray.hint or 'VALUE'}") for stray in shown)
+    maps = (shlex.quote(f"{_text(stray)}={stray.hint or 'VALUE'}") for stray in shown)
     command = f"driftstop fix {shlex.quote(place)} --map {' --map '.join(maps)}"
     return strays, message, printable(command)
 
@@ -55,6 +56,11 @@ def describe_choices(
         f"{place}: Directus {', and '.join(parts)}.",
         "Edit the field's choices in Settings > Data Model, or the rule's `values`.",
     )
+
+
+def _text(stray: ValueCount) -> str:
+    """As Postgres spells it, which for a boolean is not as Python does."""
+    return json.dumps(stray.value) if isinstance(stray.value, bool) else str(stray.value)
 
 
 def _loosely(value: str) -> str:

@@ -53,6 +53,8 @@ GOOD = {
     "a wider key beside reuse": table(
         "l1_l2_mappings", "line_id bigint, catalog_sku_id bigint, UNIQUE (line_id, catalog_sku_id)"
     ),
+    "a migration tool's history": "CREATE TABLE alembic_version (version_num text PRIMARY KEY);"
+    "CREATE TABLE knex_migrations_lock (index serial PRIMARY KEY)",
     "our tables and views": "CREATE SCHEMA driftstop; CREATE TABLE driftstop.x (code uuid);"
     "CREATE VIEW v AS SELECT 1 AS code",
 }

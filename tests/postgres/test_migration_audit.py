@@ -209,3 +209,12 @@ def test_a_reader_of_the_users_tables_sees_a_migration_undo_a_backstop(
 def test_a_query_with_many_offenders_is_newly_broken_only_by_a_new_one(migrate, script, status):
     sql = "SELECT tablename::text FROM pg_tables WHERE schemaname = 'public'"
     assert migrate(script, policy=f"rules:\n q:\n  kind: query\n  sql: {sql}").status == status
+
+
+def test_what_only_the_copy_lacks_is_not_blamed_on_the_migration(migrate, db):
+    db.execute(
+        "CREATE MATERIALIZED VIEW totals AS SELECT 1 AS n; CREATE UNIQUE INDEX ON totals (n)"
+    )
+    assert migrate("REFRESH MATERIALIZED VIEW CONCURRENTLY totals;").status == 0
+    (finding,) = migrate("CREATE EXTENSION not_on_this_server;").json["findings"]
+    assert "DRIFTSTOP_SCRATCH_URL" in finding["fix"]

@@ -2,7 +2,10 @@ description: Primary keys, tenant scope and unique keys, checked in Postgres's c
 
 settings:
   tables: ["*"]
-  exclude: []
+  # Where migration tools keep their history. Their shape is not the user's to choose.
+  exclude: [alembic_version, flyway_schema_history, "knex_migrations*", schema_migrations,
+            _prisma_migrations, "databasechangelog*", goose_db_version, django_migrations,
+            ar_internal_metadata, pgmigrations]
   key_column: id
   references: ["*_id"]
   tenant_table: tenants
@@ -226,7 +229,8 @@ rules:
       SELECT place, label, col, 'ID3_KEY_NOT_UNIQUE',
              place || ' is a business key, and no key makes it unique within the tenant.',
              format('Add a unique key on (%s, %s). If it takes more columns to tell rows apart,'
-                    ' list them in the setting composite_business_keys.', tenant, col)
+                    ' list them in the setting composite_business_keys. A partial index counts'
+                    ' only with the setting partial_keys.', tenant, col)
       FROM judged_column
       WHERE is_scoped
         AND col LIKE ANY (ARRAY(SELECT pattern FROM wildcard WHERE setting = 'business'))

@@ -17,10 +17,16 @@ _PASSED_OVER = re.compile(
     r"(?:(?:create|alter|drop|comment on) "
     r"(?:role|user|group|database|tablespace|subscription|publication|policy)"
     r"|alter system|alter default privileges|grant|revoke|reassign owned|drop owned"
-    r"|(?:re)?set (?:session |local )?(?:role|(?:session )?authorization)|copy)\b"
+    r"|(?:re)?set (?:session |local )?(?:role|(?:session )?authorization)|copy"
+    r"|refresh materialized view concurrently)\b"
     r"|\\(?:set|echo|timing|pset|restrict|unrestrict)$"
 )
 _ROW_WRITES = ("insert", "update", "delete", "merge", "with")
+_CORRECT_IT = "Correct it. Name only the migrations that the database does not have yet, in order."
+_USE_ANOTHER_SERVER = (
+    "If the name is right, the scratch server lacks the extension. Set DRIFTSTOP_SCRATCH_URL to a"
+    " disposable server that is set up like yours."
+)
 
 
 class Scratch(Protocol):
@@ -31,9 +37,10 @@ class Scratch(Protocol):
 
 
 class MigrationError(Exception):
-    def __init__(self, line: int, cause: str) -> None:
+    def __init__(self, line: int, cause: str, fix: str = _CORRECT_IT) -> None:
         super().__init__(cause)
         self.line = line
+        self.fix = fix
 
 
 def rehearse(migration: Migration, scratch: Scratch) -> list[int]:
@@ -84,5 +91,9 @@ def _ran(statement: Statement, db: Connection, scratch: Scratch) -> bool:
         if isinstance(error, psycopg.errors.NoActiveSqlTransaction):
             return False
         line = statement.line_at(int(error.diag.statement_position or 1) - 1)
-        raise MigrationError(line, f"Postgres answered: {cause_of(error)}") from error
+        cause = f"Postgres answered: {cause_of(error)}"
+        # Postgres 15 and later say "not supported", and older ones miss the control file.
+        if installs and error.sqlstate in ("0A000", "58P01"):
+            raise MigrationError(line, cause, _USE_ANOTHER_SERVER) from error
+        raise MigrationError(line, cause) from error
     return True

@@ -123,7 +123,7 @@ def _failed(migration: Migration, error: MigrationError) -> AuditResult:
         path=str(migration.path),
         line=error.line,
         message=f"{migration.path}:{error.line}: {error}",
-        fix="Correct it. Name only the migrations that the database does not have yet, in order.",
+        fix=error.fix,
     )
     why = f"No rule was checked, as {migration.path} stops at line {error.line}."
     return AuditResult(findings=[finding], unchecked=[Omission("migration", why)])

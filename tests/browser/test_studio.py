@@ -195,7 +195,9 @@ def test_the_operation_is_offered_in_the_flow_editor(page, stack):
     step_id = stack.admin.expect("POST", "/operations", step)["id"]
     page.goto(f"/admin/settings/flows/{flow}/{step_id}")
     expect(page.locator(".v-drawer")).to_contain_text("Run Driftstop Audit")
-    expect(page.locator(".v-drawer")).to_contain_text("Reject On")
+    expect(page.locator(".v-drawer [data-field=fail_on] input")).to_have_value(
+        "Errors and warnings"
+    )
 
 
 def test_a_fix_is_made_and_undone_by_keyboard_alone(page, stack):

@@ -2,6 +2,7 @@
 
 from playwright.sync_api import expect
 
+from driftstop.sandbox.directus import ADMIN_EMAIL
 from tests.support.waiting import eventually
 
 LAPTOP = {"width": 1366, "height": 860}
@@ -9,9 +10,6 @@ PHONE = {"width": 390, "height": 844}
 PATIENCE_MS = 60_000
 _TABS = ("refusals", "fixes", "actions", "audits", "bypasses", "mails", "exceptions")
 PAGES = ["", "findings", "fix", "rules", "plan", "registry", *(f"activity/{tab}" for tab in _TABS)]
-
-# What "Remind Later" sets, in the dialogs that ask an admin who owns the project.
-_REMINDERS = ("license-banner", "license-onboarding", "license-login-modal")
 
 
 def sign_in(browser, account, **context):
@@ -21,9 +19,9 @@ def sign_in(browser, account, **context):
     page.set_default_timeout(PATIENCE_MS)
     page.errors = []
     page.on("pageerror", lambda error: page.errors.append(error.message))
-    page.context.add_cookies(
-        [{"name": f"{name}-dismissed", "value": "true", "url": account.url} for name in _REMINDERS]
-    )
+    # What skipping Directus 12's offer to enter a licence key sets.
+    skipped = {"name": "license-onboarding-dismissed", "value": "true", "url": account.url}
+    page.context.add_cookies([skipped])
     page.add_init_script("localStorage.setItem('sidebar-collapsed', 'true')")
     if page.viewport_size == PHONE:
         page.add_init_script("localStorage.setItem('nav-bar-collapsed', 'true')")
@@ -32,6 +30,8 @@ def sign_in(browser, account, **context):
     page.locator("input[type=password]").fill(account.password)
     page.keyboard.press("Enter")
     page.locator("#main-content").wait_for()
+    if account.email == ADMIN_EMAIL:
+        press(page, "Remind Later")  # Directus asks who owns the project
     return page
 
 

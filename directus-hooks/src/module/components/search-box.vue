@@ -20,7 +20,7 @@ onUnmounted(() => {
 </script>
 
 <template>
-  <v-input v-model="typed" small :placeholder="label" :aria-label="label" :max-length="200">
+  <v-input v-model="typed" :placeholder="label" :aria-label="label" :max-length="200">
     <template #prepend><v-icon name="search" small /></template>
   </v-input>
 </template>

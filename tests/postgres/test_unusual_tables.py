@@ -257,3 +257,25 @@ def test_a_row_whose_list_is_broken_json_stays_editable(directus_database_url):
             ALTER TABLE t DISABLE TRIGGER USER; INSERT INTO t VALUES (1, '["a');
             ALTER TABLE t ENABLE TRIGGER USER""")
         assert not refused(engine.db, "UPDATE t SET id = 2")
+
+
+@pytest.mark.parametrize(
+    ("type_", "legal", "stray", "unfit"),
+    [
+        ("bigint", "9223372036854775807", "9223372036854775806", "9223372036854775808"),
+        ("real", "0.1234567", "0.1234571", "1e99"),
+    ],
+)
+@pytest.mark.parametrize("source", ["values: ['{}']", "from: {{table: v, column: s}}"])
+def test_every_digit_of_a_number_counts(bound, db, type_, legal, stray, unfit, source):
+    engine = bound(
+        f"CREATE TABLE t (id int, s {type_}); INSERT INTO t VALUES (1, {legal}), (2, {stray});"
+        f"CREATE TABLE v (s text); INSERT INTO v VALUES ('{legal}'), ('{unfit}')",
+        f"kind: vocabulary, table: t, column: s, {source.format(legal)}",
+    )
+    assert [finding.count for finding in engine.audit().findings if finding.values] == [1]
+    db.execute("DELETE FROM t WHERE id = 2")
+    engine.apply()
+    assert engine.states() == {"r": "present"}
+    assert not refused(db, f"INSERT INTO t VALUES (3, {legal})")
+    assert refused(db, f"INSERT INTO t VALUES (4, {stray})")

@@ -9,9 +9,21 @@ from driftstop.sources.directus_metadata import MULTIPLE_CHOICE_INTERFACES, Meta
 from driftstop.sources.sql import Sql, array, compose, ident, trusted
 from driftstop.sources.tables import Column
 
+
+def _digits_up_to(limit: int) -> str:
+    digits = str(limit)
+    below = (
+        f"{digits[:place]}[0-{int(digit) - 1}][0-9]{{{len(digits) - place - 1}}}"
+        for place, digit in enumerate(digits)
+        if digit != "0"
+    )
+    return "|".join([f"[0-9]{{1,{len(digits) - 1}}}", *below, digits])
+
+
 # Texts that a type can be cast from. Each pattern means the same to Python and to Postgres.
 _CASTABLE = {
-    "bigint": r"^ *[+-]?[0-9]{1,18} *$",
+    "bigint": rf"^ *[+-]?({_digits_up_to(2**63 - 1)}) *$",
+    "real": r"^ *[+-]?([0-9]{1,25}([.][0-9]{0,25})?|[.][0-9]{1,25})([eE][+-]?0?[0-9])? *$",
     "numeric": r"^ *[+-]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][+-]?[0-9]{1,3})? *$",
     "inet": r"^([0-9]{1,3}([.][0-9]{1,3}){3}|[0-9a-fA-F]*:[0-9a-fA-F:]+)(/[0-9]{1,3})?$",
     "boolean": r"^([Tt]rue|TRUE|[Ff]alse|FALSE|0|1)$",
@@ -62,7 +74,7 @@ class Members:
         column = self.column
         if self.many:
             return "text"
-        if column.category == "N":
+        if column.category == "N" and column.base_type != "real":  # as numeric it keeps 6 digits
             return "bigint" if column.is_integer else "numeric"
         is_typed = column.category in "BD" or column.base_type in _CASTABLE
         return column.base_type if is_typed else "text"

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from functools import partial
 from tempfile import TemporaryFile
-from typing import TextIO
+from typing import Any, TextIO
 
 from fastapi import APIRouter
 from fastapi.responses import StreamingResponse
@@ -52,8 +52,8 @@ class ExportRequest(Deed):
     findings: set[Name] | None = Field(None, description="Their ids. Null takes all.")
 
 
-class CsvResponse(StreamingResponse):
-    media_type = "text/csv"
+# As the route's class, a response with this media type would also be documented for its errors.
+_CSV: dict[str, Any] = {"content": {"text/csv": {"schema": {"type": "string"}}}}
 
 
 def policy_routes(context: Context) -> APIRouter:
@@ -82,8 +82,8 @@ def policy_routes(context: Context) -> APIRouter:
         limit, offset = window
         return Page(items=states[offset:][:limit], total=len(states), limit=limit, offset=offset)
 
-    @routes.post("/exports", response_class=CsvResponse, status_code=200)
-    def export(request: ExportRequest) -> CsvResponse:
+    @routes.post("/exports", response_class=StreamingResponse, responses={200: _CSV})
+    def export(request: ExportRequest) -> StreamingResponse:
         """Audit now, and give every offending row as CSV."""
         # By way of a file, so that a slow reader holds no snapshot and a fault is no short file.
         file = TemporaryFile("w+", encoding="utf-8", newline="")  # noqa: SIM115 - _chunks closes it
@@ -103,7 +103,7 @@ def policy_routes(context: Context) -> APIRouter:
         except BaseException:
             file.close()
             raise
-        return CsvResponse(_chunks(file))
+        return StreamingResponse(_chunks(file), media_type="text/csv")
 
     return routes
 

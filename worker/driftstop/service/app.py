@@ -12,6 +12,7 @@ from driftstop.errors import DriftstopError, RefusedError, UsageError
 from driftstop.gate.checker import Checker
 from driftstop.gate.protocol import PROTOCOL
 from driftstop.service.api_types import problems
+from driftstop.service.check_endpoint import CheckEndpoint, CheckShortcut
 from driftstop.service.context import Context
 from driftstop.service.gate_routes import gate_routes
 from driftstop.service.guard import OPEN_PATHS, Guard, problem
@@ -34,9 +35,9 @@ class _Application(FastAPI):
         return document
 
 
-def _guarded_routes(context: Context, checker: Checker) -> list[APIRouter]:
+def _guarded_routes(context: Context, checks: CheckEndpoint) -> list[APIRouter]:
     return [
-        gate_routes(context, checker),
+        gate_routes(context, checks),
         history_routes(context),
         register_routes(context),
         metrics_routes(context),
@@ -52,12 +53,14 @@ def create_app(secret: str, context: Context, checker: Checker) -> FastAPI:
         redoc_url=None,
         redirect_slashes=False,
     )
+    checks = CheckEndpoint(checker)
+    app.add_middleware(CheckShortcut, endpoint=checks)
     app.add_middleware(Guard, secret=secret)
     app.add_middleware(RequestIds)
     app.add_exception_handler(HTTPException, _answer_http)
     app.add_exception_handler(DriftstopError, _answer_error)
     app.add_exception_handler(RequestValidationError, _answer_invalid)
-    for routes in _guarded_routes(context, checker):
+    for routes in _guarded_routes(context, checks):
         app.include_router(routes, responses=problems(400, 401, 413, 422, 503))
 
     @app.get("/health", tags=["health"])

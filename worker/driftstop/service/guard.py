@@ -1,7 +1,6 @@
 """Stands before every route: the shared secret, and the limits on a body."""
 
 import hmac
-from collections import deque
 from itertools import accumulate
 
 from starlette.responses import JSONResponse
@@ -40,12 +39,17 @@ class Guard:
             return await problem(413, "BODY_TOO_LARGE", message)(scope, receive, send)
         if excess := _excess(body):
             return await problem(413, *excess)(scope, receive, send)
-        waiting: deque[Message] = deque([{"type": "http.request", "body": body}])
+        return await self._app(scope, replaying(body, receive), send)
 
-        async def replay() -> Message:
-            return waiting.pop() if waiting else await receive()
 
-        return await self._app(scope, replay, send)
+def replaying(body: bytes, receive: Receive) -> Receive:
+    """Gives the next reader a body that has been read already."""
+    waiting: list[Message] = [{"type": "http.request", "body": body}]
+
+    async def replay() -> Message:
+        return waiting.pop() if waiting else await receive()
+
+    return replay
 
 
 async def _read(receive: Receive) -> bytes | None:

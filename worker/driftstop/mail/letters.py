@@ -121,7 +121,8 @@ def moment(timestamp: str) -> str:
 
 
 def _gist(message: str) -> str:
-    return re.split(r"\.\s|, which |\n", message, maxsplit=1)[0].rstrip(".")
+    """The first sentence, unless that only counts rows."""
+    return re.split(r"(?<! at fault)\.\s|, which |\n", message, maxsplit=1)[0].rstrip(".")
 
 
 def _place(finding: Record) -> str:

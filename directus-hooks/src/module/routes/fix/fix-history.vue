@@ -1,12 +1,17 @@
 <script setup lang="ts">
 import { shallowRef } from 'vue';
 import type { FixRecord, List } from '../../../worker/answers.js';
+import EmptyState from '../../components/empty-state.vue';
 import MomentText from '../../components/moment-text.vue';
 import PagedTable from '../../components/paged-table.vue';
 import SideNote from '../../components/side-note.vue';
 import { usePages } from '../../composables/use-pages.js';
 import ChangeList from './change-list.vue';
 import UndoDialog from './undo-dialog.vue';
+
+const PROMISE = 'Each fix that you make is listed here, and can be undone.';
+
+defineProps<{ brief?: boolean }>();
 
 const fixes = usePages<List<FixRecord>>('/fixes');
 const toUndo = shallowRef<FixRecord>();
@@ -33,7 +38,8 @@ const toUndo = shallowRef<FixRecord>();
       <v-button v-else x-small secondary @click="toUndo = item">Undo</v-button>
     </template>
     <template #empty>
-      <side-note>No fix has been made. Each one is listed here, and can be undone.</side-note>
+      <side-note v-if="brief">{{ PROMISE }}</side-note>
+      <empty-state v-else icon="healing" title="No fixes yet">{{ PROMISE }}</empty-state>
     </template>
   </paged-table>
   <undo-dialog v-if="toUndo" :fix="toUndo" @close="toUndo = undefined" />

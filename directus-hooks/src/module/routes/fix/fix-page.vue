@@ -61,7 +61,7 @@ const chosen = computed(() => {
         The last audit found no stray or missing value. Anything else is under Findings.
       </empty-state>
       <no-audit-state v-else-if="status" />
-      <page-section title="Earlier Fixes"><fix-history /></page-section>
+      <page-section title="Earlier Fixes"><fix-history brief /></page-section>
     </when-loaded>
   </module-page>
 </template>

@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from driftstop.rules.base import TableRule
@@ -21,16 +23,26 @@ def columns_needed(rule: TableRule[Any]) -> list[str]:
     return list(dict.fromkeys([*own, *columns_read(" ; ".join(generated), rule.table)]))
 
 
+@dataclass(frozen=True)
 class Conditions:
-    """A prepared question: which of these conditions, over `new` and `old`, holds first?"""
+    """A question: which of these conditions, over `new` and `old`, holds first?
 
-    def __init__(
-        self, rule: TableRule[Any], conditions: Sequence[Sql], excused: str | None
-    ) -> None:
-        """`excused` is the row that an exception must cover, where one may."""
-        self._columns = columns_needed(rule)
-        if excused and rule.excuses:
-            unexcused = compose("{} IS NULL", rule.excuse_of(excused))
+    Its query is written when it is first asked, since most never are.
+    """
+
+    rule: TableRule[Any]
+    tests: Sequence[Sql]
+    excused: str | None  # the row that an exception must cover, where one may
+
+    @cached_property
+    def _columns(self) -> list[str]:
+        return columns_needed(self.rule)
+
+    @cached_property
+    def _query(self) -> str:
+        rule, conditions = self.rule, self.tests
+        if self.excused and rule.excuses:
+            unexcused = compose("{} IS NULL", rule.excuse_of(self.excused))
             conditions = [all_of([condition, unexcused]) for condition in conditions]
         cases = (compose("WHEN {} THEN {}", test, n) for n, test in enumerate(conditions))
         query = compose(
@@ -44,7 +56,7 @@ class Conditions:
             ),
             _new_row(rule.table, self._columns),
         )
-        self._query = text_of(query)
+        return text_of(query)
 
     def first_true(self, evaluate: Evaluate, write: Write) -> int | None:
         values = {name: write.values[name] for name in self._columns if name in write.values}

@@ -83,6 +83,9 @@ class Codes(Spec):
     taken: dict[Text, Code] = {}  # unique: by the status of the row that has the key
 
 
+_NO_CODES = Codes()
+
+
 class ColumnOfTable(Spec):
     table: Name
     column: Name
@@ -98,7 +101,7 @@ class RuleSpec(Spec):
     message: Text | None = None
     fix: Text | None = None
     code: Code | None = None
-    codes: Codes = Codes()
+    codes: Codes = Field(default_factory=lambda: _NO_CODES)  # a default would be copied
     needs: Texts = ()
     only_with: ColumnOfTable | None = None  # where that column is missing, the rule is skipped
     hold_writes: bool = True

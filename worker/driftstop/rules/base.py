@@ -152,7 +152,7 @@ class TableRule(Rule[TableSpecT]):
     def refusals(self) -> list[Refusal]:
         return [breach.refusal for breach in self.breaches]
 
-    @cached_property
+    @property
     def guarded(self) -> Mapping[Operation, Sql]:
         """The writes that wait while the rule is held, as conditions over `new` and `old`."""
         return dict.fromkeys((op for b in self.breaches for op in b.when), compose("true"))

@@ -123,7 +123,7 @@ class Check(TableRule[CheckSpec]):
         edited = all_of([changed(self.table, self.columns), broken])
         return [Breach(refusal, {"insert": broken, "update": edited})]
 
-    @cached_property
+    @property
     def guarded(self) -> Mapping[Operation, Sql]:
         return {"insert": compose("true"), "update": changed(self.table, self.columns)}
 

@@ -55,7 +55,7 @@ class Frozen(ReadsOtherRows[FrozenSpec]):
         message = f"{self.table.label}: this row is frozen, so it cannot be {verbs}."
         return [Breach(self.refusal(message), when, protects_old_row=True)]
 
-    @cached_property
+    @property
     def guarded(self) -> Mapping[Operation, Sql]:
         guarded = dict(super().guarded)
         if self._watched and "update" in guarded:

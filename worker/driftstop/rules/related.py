@@ -62,7 +62,7 @@ class Related(ReadsOtherRows[RelatedSpec]):
             when[operation] = all_of([self._applies(operation), compose("{} IS FALSE", must)])
         return [Breach(self.refusal(f"{self.table.label}: {self.broken}"), when)]
 
-    @cached_property
+    @property
     def guarded(self) -> Mapping[Operation, Sql]:
         if has_subquery(self.spec.when or ""):
             return super().guarded

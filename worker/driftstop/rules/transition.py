@@ -67,7 +67,7 @@ class Transition(TableRule[TransitionSpec]):
             words = f"starts as {' or '.join(spec.start)}, and {words}"
         return [Breach(self.refusal(f"{self.place} {words}.", field=spec.column), when)]
 
-    @cached_property
+    @property
     def guarded(self) -> Mapping[Operation, Sql]:
         return {"insert": compose("true"), "update": changed(self.table, self.columns)}
 

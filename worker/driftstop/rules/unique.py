@@ -116,7 +116,7 @@ class Unique(TableRule[UniqueSpec]):
         ]
         return [duplicate, *taken]
 
-    @cached_property
+    @property
     def guarded(self) -> Mapping[Operation, Sql]:
         return {"insert": self.key.counts("new"), "update": self.key.claims()}
 

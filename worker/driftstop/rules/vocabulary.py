@@ -210,7 +210,7 @@ class Vocabulary(TableRule[VocabularySpec]):
             allowed = compose("{} || {}", allowed, defaults)
         return self._breaches(allowed, self._legal)
 
-    @cached_property
+    @property
     def guarded(self) -> Mapping[Operation, Sql]:
         return {"insert": compose("true"), "update": changed(self.table, self.columns)}
 

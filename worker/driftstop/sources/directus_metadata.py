@@ -1,5 +1,6 @@
 """What Directus believes about a project: its collections, fields and relations."""
 
+import sys
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -47,7 +48,9 @@ def read_metadata(db: Connection, catalog: Catalog) -> Metadata:
 
     def rows(name: str, order: str) -> list[Meta]:
         query = "SELECT row_to_json(t) FROM {} t ORDER BY " + order
-        return [row[0] for row in db.execute(compose(query, catalog.table(name).sql))]
+        found = db.execute(compose(query, catalog.table(name).sql))
+        # Copies of the same few keys would take most of the memory.
+        return [{sys.intern(key): value for key, value in row.items()} for (row,) in found]
 
     return Metadata(
         {row["collection"]: row for row in rows("directus_collections", "collection")},

@@ -68,6 +68,11 @@ def text_of(statement: Sql) -> str:
     return statement.as_string(None)
 
 
+def flattened(statement: Sql) -> Sql:
+    """For SQL that is kept: as one text it takes a fraction of the memory."""
+    return sql.SQL(text_of(statement))
+
+
 @cache
 def named_queries(package: str, file_name: str) -> dict[str, Sql]:
     """The statements of a `.sql` file, each under its `-- name: ...` line."""

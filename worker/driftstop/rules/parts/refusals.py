@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from driftstop.policy.specs import Operation
-from driftstop.sources.sql import Sql
+from driftstop.sources.sql import Sql, flattened
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,10 @@ class Breach:
     when: Mapping[Operation, Sql]  # over the rows `new` and `old`
     excusable: bool = True  # an exception lets such a write through
     protects_old_row: bool = False  # so an update cannot edit its row into an exception
+
+    def __post_init__(self) -> None:
+        flat = {operation: flattened(condition) for operation, condition in self.when.items()}
+        object.__setattr__(self, "when", flat)
 
     def excused_row(self, operation: str) -> str:
         """The row that an exception must cover."""

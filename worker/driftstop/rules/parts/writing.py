@@ -92,7 +92,7 @@ class WritingRule(ReadsOtherRows[WritingSpecT]):
         excuse = self.excuse_of(self.table.name)
         return [Probe(condition=condition, excuse=excuse, describe=self.describe)]
 
-    @cached_property
+    @property
     def guarded(self) -> Mapping[Operation, Sql]:
         applies = TRUE if has_subquery(self.spec.when or "") else self.applies
         edited = all_of([changed(self.table, self.columns), applies])

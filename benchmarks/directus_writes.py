@@ -1,4 +1,7 @@
-"""Writes through Directus with the extension, against a second Directus without it."""
+"""Writes through Directus with the extension, against a second Directus without it.
+
+A third, also without it, is the control: it shows how far two equal sides differ here.
+"""
 
 import itertools
 import json
@@ -53,26 +56,28 @@ def _start(bench: Bench, cleanup: ExitStack) -> dict[str, _Writer]:
             db.execute("INSERT INTO directus_collections (collection) VALUES (%s)", [table])
     stack = cleanup.enter_context(Stack(bench.new_folder(), url, ""))
     driftstop(registry.write_policy(stack.folder), url, "apply", "--yes").run()
-    bare = Directus(bench.new_folder(), url)
-    cleanup.callback(bare.kill)
-    for directus in (stack.directus, bare):
+    bare = {name: Directus(bench.new_folder(), url) for name in ("without", "control")}
+    servers = {"with": stack.directus, **bare}
+    for directus in servers.values():
         directus.env["SERVER_KEEP_ALIVE_TIMEOUT"] = "600000"
     stack.start()
-    bare.start()
+    for directus in bare.values():
+        cleanup.callback(directus.kill)
+        directus.start()
     writers = {
         name: cleanup.enter_context(closing(_Writer(directus, stack.editor.token)))
-        for name, directus in (("with", stack.directus), ("without", bare))
+        for name, directus in servers.items()
     }
     # Only the extension turns the backstop's error into a 400.
     stray = registry.good_row(0) | {"status": "stray"}
     statuses = [writer.send("POST", "/items/tools", stray)[0] for writer in writers.values()]
-    expect("A bad write, with the extension and without,", statuses, [400, 500])
+    expect("A bad write, with the extension and without,", statuses, [400, 500, 500])
     bench.settle()
     return writers
 
 
 def directus_writes(bench: Bench) -> Iterator[Figure]:
-    numbers, batch, singles = itertools.count(1), bench.scaled(1000, 20), bench.scaled(1000, 10)
+    numbers, batch, singles = itertools.count(1), bench.scaled(1000, 20), bench.scaled(1200, 10)
 
     def create(table: str) -> Request:
         return "POST", f"/items/{table}", registry.good_row(next(numbers))
@@ -90,11 +95,12 @@ def directus_writes(bench: Bench) -> Iterator[Figure]:
         ("governed create", partial(create, "tools"), singles, 1.15),
         ("governed update", update, singles, 1.15),
         ("create that is not governed", partial(create, "ungoverned"), singles, 1.02),
-        (f"governed batch of {batch:,}", create_many, bench.rounds(9), 1.10),
+        (f"governed batch of {batch:,}", create_many, bench.rounds(18), 1.10),
     ]
     with ExitStack() as cleanup:
         writers = _start(bench, cleanup)
         for work, make, rounds, target in works:
             sides = {name: partial(writer.time, make) for name, writer in writers.items()}
-            took = medians(sides, rounds, warm_up=rounds // 3)
+            took = medians(sides, rounds, warm_up=rounds // 6)
             yield ratio(f"{work} / no extension", took["with"], took["without"], at_most=target)
+            yield ratio(f"{work}: the control", took["control"], took["without"])

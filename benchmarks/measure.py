@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import cycle, islice, permutations
 from pathlib import Path
 
 from driftstop.sandbox.process import bare_environment
@@ -58,10 +59,10 @@ def expect(side: str, found: object, wanted: object) -> None:
 
 
 def medians(sides: Mapping[str, Side], rounds: int, warm_up: int = 1) -> dict[str, float]:
-    """The sides take turns, in an order that flips each round, so that drift hits all alike."""
+    """The sides take turns, in another order each round, so that drift hits all alike."""
     seconds: dict[str, list[float]] = {name: [] for name in sides}
-    for number in range(warm_up + rounds):
-        for name in reversed(seconds) if number % 2 else seconds:
+    for order in islice(cycle(permutations(sides)), warm_up + rounds):
+        for name in order:
             seconds[name].append(sides[name]())
     return {name: statistics.median(times[warm_up:]) for name, times in seconds.items()}
 

@@ -76,6 +76,14 @@ def test_mail_goes_out_over_verified_tls_with_a_login(tmp_path, tls, password):
     assert mailbox.files()[0].read_bytes().isascii()
 
 
+def test_a_folded_subject_keeps_its_spaces(tmp_path):
+    subjects = [f'{"rows hold " * 5}{"x" * width}: "đã xuất bản" (16)' for width in range(20)]
+    with serving(tmp_path, "tls") as mailbox:
+        for subject in subjects:
+            send_at_once(smtp_server(mailbox.settings.get), Letter(subject, "", ""))
+        assert [mail["Subject"] for mail in mailbox.messages()] == subjects
+
+
 @pytest.mark.parametrize(
     ("tls", "name", "change", "words"),
     [

@@ -4,6 +4,7 @@ import email.policy
 import time
 import uuid
 from dataclasses import dataclass
+from email.header import Header
 from email.message import EmailMessage
 from email.utils import formatdate
 from enum import StrEnum
@@ -14,7 +15,7 @@ from driftstop.sources import smtp
 from driftstop.sources.postgres import Connection, one_value, set_local
 from driftstop.store.records import QUERIES
 
-_SEVEN_BITS = email.policy.SMTP.clone(cte_type="7bit")
+_SEVEN_BITS = email.policy.SMTP.clone(cte_type="7bit", refold_source="none")
 
 
 class Kind(StrEnum):
@@ -81,7 +82,8 @@ def unsent(db: Connection) -> int:
 
 def _send(server: smtp.SmtpServer, letter: Letter, key: str, written_at: float) -> str | None:
     message = EmailMessage(_SEVEN_BITS)
-    message["Subject"] = letter.subject
+    # EmailMessage's own folding adds or drops spaces beside words that are not ASCII.
+    message.set_raw("Subject", Header(letter.subject, header_name="Subject").encode())
     message["From"] = server.sender
     message["To"] = server.recipients
     message["Date"] = formatdate(written_at, usegmt=True)

@@ -1,6 +1,6 @@
 FROM python:3.12.11-slim-bookworm AS build
 WORKDIR /source
-COPY pyproject.toml constraints.txt hatch_build.py LICENSE ./
+COPY pyproject.toml constraints.txt hatch_build.py LICENSE README.md ./
 COPY directus-hooks directus-hooks
 COPY worker worker
 # This also builds the Directus extension, which the package carries.

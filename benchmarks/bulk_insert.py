@@ -52,7 +52,7 @@ def bulk_insert(bench: Bench) -> Iterator[Figure]:
             _guard(bench, url, table, kind, list(registry.VOCABULARIES)[:count])
             db.execute(f"TRUNCATE {table}")
         sides = {table: partial(_insert, bench, db, table, rows) for table in ("bare", *cases)}
-        took = medians(sides, bench.rounds(7))
+        took = medians(sides, bench.rounds(20))
     for table, (kind, count) in cases.items():
         work = f"insert of {rows:,} rows, {kind} on {count} of 4 vocabularies / the bare table"
         yield ratio(work, took[table], took["bare"], at_most=_TARGETS[kind])

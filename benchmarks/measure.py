@@ -6,7 +6,7 @@ import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import cycle, islice, permutations
+from itertools import cycle, islice
 from pathlib import Path
 
 from driftstop.sandbox.process import bare_environment
@@ -61,7 +61,9 @@ def expect(side: str, found: object, wanted: object) -> None:
 def medians(sides: Mapping[str, Side], rounds: int, warm_up: int = 1) -> dict[str, float]:
     """The sides take turns, in another order each round, so that drift hits all alike."""
     seconds: dict[str, list[float]] = {name: [] for name in sides}
-    for order in islice(cycle(permutations(sides)), warm_up + rounds):
+    rotations = [[*sides][start:] + [*sides][:start] for start in range(len(sides))]
+    orders = rotations + [order[::-1] for order in rotations]
+    for order in islice(cycle(orders), warm_up + rounds):
         for name in order:
             seconds[name].append(sides[name]())
     return {name: statistics.median(times[warm_up:]) for name, times in seconds.items()}

@@ -61,8 +61,9 @@ def expect(side: str, found: object, wanted: object) -> None:
 def medians(sides: Mapping[str, Side], rounds: int, warm_up: int = 1) -> dict[str, float]:
     """The sides take turns, in another order each round, so that drift hits all alike."""
     seconds: dict[str, list[float]] = {name: [] for name in sides}
-    rotations = [[*sides][start:] + [*sides][:start] for start in range(len(sides))]
-    orders = rotations + [order[::-1] for order in rotations]
+    names = tuple(sides)
+    rotations = [names[start:] + names[:start] for start in range(len(names))]
+    orders = dict.fromkeys(rotations + [order[::-1] for order in rotations])
     for order in islice(cycle(orders), warm_up + rounds):
         for name in order:
             seconds[name].append(sides[name]())

@@ -35,6 +35,8 @@ def test_the_doctor_finds_the_worker_and_the_extension_in_order(stack):
 
 
 def test_agencyos_can_create_and_archive_once_its_inferred_rules_are_applied(stack, project):
+    if not stack.directus.version.startswith("11."):
+        pytest.skip("The free tier of Directus 12 serves no more than 25 collections.")
     applied = stack.cli("apply", "--yes")
     assert applied.status == 0, applied
     report = stack.cli("audit", "--format", "json").json

@@ -88,6 +88,12 @@ collections:
       driftstop_9_bom_admission_499886eaf85fe9a6:
         definition: 'AFTER INSERT OR UPDATE ON bom_entry FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_bom_admission_499886ea1aa4b791(''[]'', ''[{"rule": "bom-admission", "code": "BOM_ENTRY_NOT_ALLOWED", "table": "bom_entry", "message": "A BOM takes no retired component or version, and none that governance forbids."}]'')'
         function: driftstop.driftstop_bom_admission_499886ea1aa4b791
+      driftstop_9_bom_approval_248d003f352d1c38:
+        definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON bom_entry FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_bom_approval_248d003f1aa42df6(''[]'', ''[{"rule": "bom-approval", "code": "BOM_APPROVAL_MISSING", "table": "bom_entry", "message": "The component''''s governance status requires approval, so the entry needs an approval_ref."}]'')'
+        function: driftstop.driftstop_bom_approval_248d003f1aa42df6
+      driftstop_9_bom_approval_248d003ff85fa124:
+        definition: 'AFTER INSERT OR UPDATE ON bom_entry FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_bom_approval_248d003f1aa42df6(''[]'', ''[{"rule": "bom-approval", "code": "BOM_APPROVAL_MISSING", "table": "bom_entry", "message": "The component''''s governance status requires approval, so the entry needs an approval_ref."}]'')'
+        function: driftstop.driftstop_bom_approval_248d003f1aa42df6
       driftstop_9_bom_consistency_a1d26f18352d4cdd:
         definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON bom_entry FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_bom_consistency_a1d26f181aa4f047(''[]'', ''[{"rule": "bom-consistency", "code": "INV-BOM-CONSISTENCY", "table": "bom_entry", "message": "The version must be one of the same component."}]'')'
         function: driftstop.driftstop_bom_consistency_a1d26f181aa4f047
@@ -330,6 +336,12 @@ collections:
       driftstop_2_compatibility_authority_34354e8ae92ea591:
         definition: 'AFTER INSERT ON compatibility_rule REFERENCING NEW TABLE AS driftstop_added FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_compatibility_authority_34354e8a1aa41b05(''[]'', ''[{"rule": "compatibility-authority", "code": "AUTHORITY_REQUIRED", "table": "compatibility_rule", "message": "A forbidden pair can be enforced only with an authority_ref."}]'')'
         function: driftstop.driftstop_compatibility_authority_34354e8a1aa41b05
+      driftstop_2_enforcement_authority_0f5fdcfd66dd0762:
+        definition: 'AFTER UPDATE ON compatibility_rule FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_enforcement_authority_0f5fdcfd1aa40c2d(''[]'', ''[{"rule": "enforcement-authority", "code": "AUTHORITY_REQUIRED", "table": "compatibility_rule", "message": "A compatibility rule can be enforced only with an authority_ref."}]'')'
+        function: driftstop.driftstop_enforcement_authority_0f5fdcfd1aa40c2d
+      driftstop_2_enforcement_authority_0f5fdcfde92ef3cc:
+        definition: 'AFTER INSERT ON compatibility_rule REFERENCING NEW TABLE AS driftstop_added FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_enforcement_authority_0f5fdcfd1aa40c2d(''[]'', ''[{"rule": "enforcement-authority", "code": "AUTHORITY_REQUIRED", "table": "compatibility_rule", "message": "A compatibility rule can be enforced only with an authority_ref."}]'')'
+        function: driftstop.driftstop_enforcement_authority_0f5fdcfd1aa40c2d
       driftstop_9_compatibility_updated_at_6472ae22a129760c:
         definition: BEFORE UPDATE ON compatibility_rule FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_compatibility_updated_at_6472ae221aa4f6ef('[]', '[]')
         function: driftstop.driftstop_compatibility_updated_at_6472ae221aa4f6ef
@@ -491,6 +503,9 @@ collections:
       driftstop_9_bom_admission_499886ea85ee78c8:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_bom_admission_499886ea1aa4b791()
         function: driftstop.driftstop_bom_admission_499886ea1aa4b791
+      driftstop_9_bom_approval_248d003f85ee6f5f:
+        definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_bom_approval_248d003f1aa42df6()
+        function: driftstop.driftstop_bom_approval_248d003f1aa42df6
       driftstop_9_component_description_f607f7d185ee7c4a:
         definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_component_description_f607f7d11aa44147(''[]'', ''[{"rule": "component-description", "code": "DESCRIPTION_REQUIRED", "table": "component", "message": "A component of this type needs a description."}]'')'
         function: driftstop.driftstop_component_description_f607f7d11aa44147
@@ -509,6 +524,12 @@ collections:
       driftstop_9_decision_in_use_0151b0f585ee5b72:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_decision_in_use_0151b0f51aa40a23()
         function: driftstop.driftstop_decision_in_use_0151b0f51aa40a23
+      driftstop_9_decision_used_once_b948c01885ee5e6a:
+        definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_decision_used_once_b948c0181aa43475(''[]'', ''[{"rule": "decision-used-once", "code": "INV-REUSE-FIRST", "table": "component", "message": "Another component rests on the same reuse decision. Each needs its own."}]'')'
+        function: driftstop.driftstop_decision_used_once_b948c0181aa43475
+      driftstop_9_decision_used_once_b948c018b64e4c2a:
+        definition: 'AFTER INSERT OR UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_decision_used_once_b948c0181aa43475(''[]'', ''[{"rule": "decision-used-once", "code": "INV-REUSE-FIRST", "table": "component", "message": "Another component rests on the same reuse decision. Each needs its own."}]'')'
+        function: driftstop.driftstop_decision_used_once_b948c0181aa43475
       driftstop_9_enact_active_components_dbb5351685ee3316:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_enact_active_components_dbb535161aa40ce8()
         function: driftstop.driftstop_enact_active_components_dbb535161aa40ce8
@@ -542,6 +563,12 @@ collections:
       driftstop_9_variant_base_b03da1f0b64eca0b:
         definition: 'AFTER INSERT OR UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_variant_base_b03da1f01aa4dac3(''[]'', ''[{"rule": "variant-base", "code": "INV-VARIANT-BASE", "table": "component", "message": "A variant''''s base must exist, be the target of its decision, and not descend from it."}]'')'
         function: driftstop.driftstop_variant_base_b03da1f01aa4dac3
+      driftstop_9_variant_decision_66abed4885eeda5b:
+        definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_variant_decision_66abed481aa465c0(''[]'', ''[{"rule": "variant-decision", "code": "INV-VARIANT-BASE", "table": "component", "message": "A variant needs an extend_variant decision that targets its base, not a create_new one."}]'')'
+        function: driftstop.driftstop_variant_decision_66abed481aa465c0
+      driftstop_9_variant_decision_66abed48b64e7799:
+        definition: 'AFTER INSERT OR UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_variant_decision_66abed481aa465c0(''[]'', ''[{"rule": "variant-decision", "code": "INV-VARIANT-BASE", "table": "component", "message": "A variant needs an extend_variant decision that targets its base, not a create_new one."}]'')'
+        function: driftstop.driftstop_variant_decision_66abed481aa465c0
   component_pg_ref:
     stored_as: table
     primary_key:
@@ -648,6 +675,8 @@ collections:
         not_null: true
         computed_default: now()
         interface: datetime
+    constraints:
+      driftstop_component_type_status_867a6a45808af46a: CHECK ((lifecycle_status = ANY (ARRAY['draft'::text, 'active'::text, 'deprecated'::text, 'retired'::text])))
     triggers:
       driftstop_9_component_description_f607f7d1fa09a5ed:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component_type_vocab FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_component_description_f607f7d11aa44147()
@@ -1038,10 +1067,15 @@ collections:
         not_null: true
         computed_default: now()
         interface: datetime
+    constraints:
+      driftstop_governance_status_status_ec23eae8808a5868: CHECK ((lifecycle_status = ANY (ARRAY['draft'::text, 'active'::text, 'deprecated'::text, 'retired'::text])))
     triggers:
       driftstop_9_bom_admission_499886eafb66d304:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON governance_status_vocab FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_bom_admission_499886ea1aa4b791()
         function: driftstop.driftstop_bom_admission_499886ea1aa4b791
+      driftstop_9_bom_approval_248d003ffb667690:
+        definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON governance_status_vocab FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_bom_approval_248d003f1aa42df6()
+        function: driftstop.driftstop_bom_approval_248d003f1aa42df6
       driftstop_9_enact_governance_ea1d7383fb6641d6:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON governance_status_vocab FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_enact_governance_ea1d73831aa4a81d()
         function: driftstop.driftstop_enact_governance_ea1d73831aa4a81d
@@ -1074,7 +1108,12 @@ collections:
         - enacted
         - superseded
         - retired
+    constraints:
+      driftstop_publication_status_d08edde17e0a1072: CHECK ((lifecycle_status = ANY (ARRAY['proposed'::text, 'enacted'::text, 'superseded'::text, 'retired'::text])))
     triggers:
+      driftstop_9_bom_approval_248d003f709861f6:
+        definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON publication FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_bom_approval_248d003f1aa42df6()
+        function: driftstop.driftstop_bom_approval_248d003f1aa42df6
       driftstop_9_bom_locked_b49fe00d709803ee:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON publication FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_bom_locked_b49fe00d1aa4aefa()
         function: driftstop.driftstop_bom_locked_b49fe00d1aa4aefa
@@ -1218,6 +1257,9 @@ collections:
       driftstop_9_variant_base_b03da1f0b17cac12:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON reuse_decision FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_variant_base_b03da1f01aa4dac3()
         function: driftstop.driftstop_variant_base_b03da1f01aa4dac3
+      driftstop_9_variant_decision_66abed48b17c38bf:
+        definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON reuse_decision FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_variant_decision_66abed481aa465c0()
+        function: driftstop.driftstop_variant_decision_66abed481aa465c0
   usage_type_vocab:
     stored_as: table
     primary_key:
@@ -1256,6 +1298,8 @@ collections:
         not_null: true
         computed_default: now()
         interface: datetime
+    constraints:
+      driftstop_usage_type_status_a9a2bb44808aeeb2: CHECK ((lifecycle_status = ANY (ARRAY['draft'::text, 'active'::text, 'deprecated'::text, 'retired'::text])))
     triggers:
       driftstop_9_usage_type_updated_at_391f3e3ab6c19ffc:
         definition: BEFORE UPDATE ON usage_type_vocab FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_usage_type_updated_at_391f3e3a1aa485de('[]', '[]')
@@ -1305,6 +1349,61 @@ functions:
             OR v."lifecycle_status" = 'retired'
             OR NOT (g."allows_new_bom_entry"
                     OR g."requires_approval"))) FROM (SELECT "new"."component_id", "new"."component_version_id") AS "bom_entry") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_bom_approval_248d003f1aa42df6:
+    security_definer: true
+    settings:
+    - search_path=public, pg_temp
+    - row_security=off
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
+          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
+          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
+          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        END IF;
+        IF TG_OP = 'INSERT' THEN
+          IF (CASE WHEN (SELECT new."approval_ref" ~ '\S' IS TRUE OR NOT EXISTS (
+        SELECT FROM "component" c, "governance_status_vocab" g, "publication" p
+        WHERE c."id" = new."component_id"
+          AND g."code" = c."governance_status"
+          AND g."requires_approval"
+          AND p."id" = new."publication_id"
+          AND p."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')
+            IS NOT TRUE) FROM (SELECT "new"."publication_id", "new"."component_id", "new"."approval_ref") AS "bom_entry") IS FALSE
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN (("new"."publication_id" IS DISTINCT FROM "old"."publication_id") OR ("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."approval_ref" IS DISTINCT FROM "old"."approval_ref")) AND ((SELECT new."approval_ref" ~ '\S' IS TRUE OR NOT EXISTS (
+        SELECT FROM "component" c, "governance_status_vocab" g, "publication" p
+        WHERE c."id" = new."component_id"
+          AND g."code" = c."governance_status"
+          AND g."requires_approval"
+          AND p."id" = new."publication_id"
+          AND p."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')
+            IS NOT TRUE) FROM (SELECT "new"."publication_id", "new"."component_id", "new"."approval_ref") AS "bom_entry") IS FALSE)
             THEN (SELECT min(driftstop_excuse ->> 'id')
              FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
              WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
@@ -2009,6 +2108,53 @@ functions:
         END IF;
         RETURN coalesce(NEW, OLD);
       END
+  driftstop.driftstop_decision_used_once_b948c0181aa43475:
+    security_definer: true
+    settings:
+    - search_path=public, pg_temp
+    - row_security=off
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
+          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
+          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
+          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        END IF;
+        IF TG_OP = 'INSERT' THEN
+          IF (CASE WHEN (SELECT NOT EXISTS (
+        SELECT FROM "component" c
+        WHERE c."reuse_decision_id" = new."reuse_decision_id"
+          AND c."id" <> new."id") FROM (SELECT "new"."id", "new"."reuse_decision_id") AS "component") IS FALSE
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN (("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."reuse_decision_id" IS DISTINCT FROM "old"."reuse_decision_id")) AND ((SELECT NOT EXISTS (
+        SELECT FROM "component" c
+        WHERE c."reuse_decision_id" = new."reuse_decision_id"
+          AND c."id" <> new."id") FROM (SELECT "new"."id", "new"."reuse_decision_id") AS "component") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
   driftstop.driftstop_enact_active_components_dbb535161aa40ce8:
     security_definer: true
     settings:
@@ -2159,6 +2305,40 @@ functions:
           AND CASE WHEN g."requires_approval"
                 THEN e."approval_ref" ~ '\S'
                 ELSE g."allows_new_bom_entry" END IS NOT TRUE) FROM (SELECT "new"."id") AS "publication") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_enforcement_authority_0f5fdcfd1aa40c2d:
+    settings:
+    - search_path=public, pg_temp
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_OP = 'INSERT' THEN
+          IF EXISTS (SELECT FROM "driftstop_added" AS new WHERE (CASE WHEN (SELECT NOT ("is_enforced" AND "rule_type" <> 'forbidden') OR "authority_ref" ~ '\S' IS TRUE FROM (SELECT "new"."rule_type", "new"."is_enforced", "new"."authority_ref") AS "compatibility_rule") IS FALSE
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END)) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN (("new"."rule_type" IS DISTINCT FROM "old"."rule_type") OR ("new"."is_enforced" IS DISTINCT FROM "old"."is_enforced") OR ("new"."authority_ref" IS DISTINCT FROM "old"."authority_ref")) AND ((SELECT NOT ("is_enforced" AND "rule_type" <> 'forbidden') OR "authority_ref" ~ '\S' IS TRUE FROM (SELECT "new"."rule_type", "new"."is_enforced", "new"."authority_ref") AS "compatibility_rule") IS FALSE)
             THEN (SELECT min(driftstop_excuse ->> 'id')
              FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
              WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
@@ -2745,6 +2925,53 @@ functions:
           SELECT c."id", c."base_component_id" FROM "component" c, lineage
           WHERE c."id" = lineage.its_base)
         SELECT count(*) > 0 AND bool_and(ancestor <> new."id") FROM lineage)) FROM (SELECT "new"."id", "new"."reuse_decision_id", "new"."base_component_id") AS "component") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        END IF;
+        IF driftstop_refusal IS NOT NULL THEN
+          RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+            TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+            MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+        END IF;
+        RETURN coalesce(NEW, OLD);
+      END
+  driftstop.driftstop_variant_decision_66abed481aa465c0:
+    security_definer: true
+    settings:
+    - search_path=public, pg_temp
+    - row_security=off
+    body: |-
+      #variable_conflict use_column
+      DECLARE
+        driftstop_refusal jsonb;
+      BEGIN
+        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
+          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
+          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
+          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        END IF;
+        IF TG_OP = 'INSERT' THEN
+          IF (CASE WHEN ((SELECT new."base_component_id" IS NOT NULL FROM (SELECT "new"."base_component_id") AS "component")) AND ((SELECT NOT EXISTS (
+        SELECT FROM "reuse_decision" d
+        WHERE d."id" = new."reuse_decision_id"
+          AND d."decision_type" = 'create_new') FROM (SELECT "new"."reuse_decision_id") AS "component") IS FALSE)
+            THEN (SELECT min(driftstop_excuse ->> 'id')
+             FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
+             WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
+               AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
+                 WHERE (driftstop_scope.value ? (to_jsonb("new".*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+            driftstop_refusal := coalesce(TG_ARGV[1]::jsonb -> 0, '{}');
+          END IF;
+        ELSIF TG_OP = 'UPDATE' THEN
+          IF (CASE WHEN ((("new"."reuse_decision_id" IS DISTINCT FROM "old"."reuse_decision_id") OR ("new"."base_component_id" IS DISTINCT FROM "old"."base_component_id")) AND ((SELECT new."base_component_id" IS NOT NULL FROM (SELECT "new"."base_component_id") AS "component"))) AND ((SELECT NOT EXISTS (
+        SELECT FROM "reuse_decision" d
+        WHERE d."id" = new."reuse_decision_id"
+          AND d."decision_type" = 'create_new') FROM (SELECT "new"."reuse_decision_id") AS "component") IS FALSE)
             THEN (SELECT min(driftstop_excuse ->> 'id')
              FROM jsonb_array_elements(TG_ARGV[0]::jsonb) AS driftstop_excuse
              WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE

@@ -111,6 +111,19 @@ REFUSED = [
     ("INV-REUSE-FIRST", lambda c: c.component(reuse_decision_id=None)),
     ("INV-REUSE-FIRST", lambda c: c.decision(approval_ref=None)),
     ("INV-VARIANT-BASE", lambda c: c.component(base_component_id=NOWHERE)),
+    ("INV-VARIANT-BASE", lambda c: c.component(base_component_id=RATE_GUARD)),
+    (
+        "INV-REUSE-FIRST",
+        lambda c: c.component(
+            reuse_decision_id=c.get("component", RATE_GUARD, "reuse_decision_id")
+        ),
+    ),
+    ("VALUE_OUT_OF_VOCABULARY", lambda c: c.move("publication", PROPOSED, "Enacted")),
+    ("BOM_APPROVAL_MISSING", lambda c: c.entry(PROPOSED, FILE_EXPORT)),
+    (
+        "AUTHORITY_REQUIRED",
+        lambda c: c.compatibility(VARIANT, "conflicts", FILE_EXPORT, is_enforced=True),
+    ),
     ("TRANSITION_NOT_ALLOWED", lambda c: c.move("component", TOKEN_CHECK, "draft")),
     ("INV-LIFECYCLE-GOV-CONSISTENT", lambda c: c.move("component", RATE_GUARD, "retired")),
     (

@@ -90,7 +90,9 @@ CHECKS = {
     ),
     "compatibility-enforced": (
         "COMPATIBILITY_VIOLATION error daily",
-        lambda c: c.compatibility(RATE_GUARD, "conflicts", FILE_EXPORT, is_enforced=True),
+        lambda c: c.compatibility(
+            RATE_GUARD, "conflicts", FILE_EXPORT, is_enforced=True, authority_ref="A"
+        ),
     ),
     "compatibility-advisory": (
         "COMPATIBILITY_ADVISORY warning daily",

@@ -114,6 +114,15 @@ def test_a_version_cannot_be_activated_while_its_component_is_being_retired(url)
     assert refusal == "INV-COMP-RETIRED-NO-ACTIVE"
 
 
+def test_two_components_cannot_race_for_one_decision(url, c):
+    decision = c.decision()
+
+    def making(code):
+        return lambda c: c.component(code=code, reuse_decision_id=decision)
+
+    assert race(url, making("one"), making("two"), "READ COMMITTED") == "INV-REUSE-FIRST"
+
+
 def test_writers_of_versions_get_consecutive_numbers_and_leave_one_active(url, c):
     def write(_):
         with connect(url) as db:

@@ -10,6 +10,7 @@ from driftstop.backstop.tables import TABLES_RULE
 from driftstop.sandbox.examples import component_bom
 from driftstop.sources.postgres import connect
 from tests.support.bom import (
+    DEFAULTS,
     ENACTED,
     PACK,
     RATE_GUARD,
@@ -60,7 +61,7 @@ def test_one_apply_takes_an_empty_database_to_a_clean_audit(cli, db):
 def test_the_users_own_tables_keep_their_shape_and_give_their_key_types(database_url, c, status):
     c.db.execute(OWN_TABLES.format(status))
     shape = c.db.execute(SHAPE).fetchall()
-    apply(database_url, PACK)
+    apply(database_url, DEFAULTS)
     assert c.db.execute(SHAPE).fetchall() == shape
 
     component = c.component()
@@ -118,7 +119,7 @@ def test_tables_that_exist_are_audited_as_they_are_and_then_completed(database_u
 
 def test_before_apply_only_the_writes_that_need_the_pack_are_held(database_url, c):
     c.db.execute(OWN_TABLES.format("status"))
-    with Engine(database_url, PACK) as engine:
+    with Engine(database_url, DEFAULTS) as engine:
         view = engine.view()
 
         def judge(action, values, *rows):
@@ -135,6 +136,7 @@ def test_every_table_and_column_can_take_another_name(database_url, c):
     tables = policy_of(PACK).sections.tables
     use = {
         "name": "component-bom",
+        "settings": {"status_mode": "deny", "review_mode": "deny"},
         "tables": {table: f"My {table}" for table in tables},
         "columns": {
             table: {column: f"My {column}" for column in spec.columns}
@@ -167,4 +169,4 @@ def test_the_examples_committed_baseline_is_true(directus_database_url, offline_
 def test_the_manual_names_every_rule():
     page = (ROOT / "docs" / "packs" / "component-bom.md").read_text()
     rules = [name for name in policy_of(PACK).rules if not name.endswith("-updated-at")]
-    assert [name for name in rules if f"`{name}`" not in page] == []
+    assert [name for name in rules if f"`{name.removesuffix('-by-lifecycle')}`" not in page] == []

@@ -5,6 +5,7 @@ import pytest
 from driftstop.sources.postgres import connect, one_value
 from tests.support.bom import (
     AUDIT_TRAIL,
+    DEFAULTS,
     ENACTED,
     FILE_EXPORT,
     NOWHERE,
@@ -32,7 +33,7 @@ LONG = "x" * 200
 
 @pytest.fixture(scope="module")
 def connection(postgres):
-    with example_database(postgres) as name, connect(postgres.url(name)) as db:
+    with example_database(postgres, DEFAULTS) as name, connect(postgres.url(name)) as db:
         yield db
 
 
@@ -260,6 +261,18 @@ WRITES = {
 )
 def test_a_write_is_accepted_or_refused_with_its_code(c, code, write):
     assert c.refusal(write) == code
+
+
+@pytest.fixture(scope="module")
+def strict_connection(postgres):
+    with example_database(postgres) as name, connect(postgres.url(name)) as db:
+        yield db
+
+
+@pytest.mark.parametrize("write", WRITES[None].values(), ids=WRITES[None])
+def test_a_good_write_also_passes_with_every_group_enforced(strict_connection, write):
+    with strict_connection.transaction(force_rollback=True):
+        assert Catalogue(strict_connection).refusal(write) is None
 
 
 @pytest.mark.parametrize("status", ["enacted", "superseded", "retired"])

@@ -11,7 +11,8 @@ from driftstop.sources.postgres import connect, one_value
 from driftstop.sources.sql import compose, ident, join, names
 from tests.support.engine import Engine
 
-PACK = component_bom.POLICY
+PACK = component_bom.POLICY  # with every group of rules in `deny` mode
+DEFAULTS = "packs: [component-bom]"
 ENACTED, PROPOSED = (f"a0000000-0000-4000-8000-00000000000{n}" for n in (1, 2))
 RATE_GUARD, AUDIT_TRAIL, TOKEN_CHECK, FILE_EXPORT, VARIANT = (
     f"c0000000-0000-4000-8000-00000000000{n}" for n in range(1, 6)
@@ -41,10 +42,10 @@ def audit_of(url, text=PACK):
 
 
 @contextmanager
-def example_database(postgres):
+def example_database(postgres, policy=PACK):
     """The name of a database with the pack applied and the example's rows, and no Directus."""
     name = postgres.create_database()
-    apply(postgres.url(name), PACK)
+    apply(postgres.url(name), policy)
     with connect(postgres.url(name)) as db:
         db.execute(component_bom.CATALOGUE.read_bytes())
     yield name

@@ -4,6 +4,10 @@ settings:
   shortest_embedded_text: 200  # characters of spec_detail; a shorter one has the vector status skip
   default_schema: null  # for a component_pg_ref that names none; null stands for the search path
   open_change_set_states: [draft]  # in any other state, a change set counts as submitted
+  change_set_states: [draft, submitted, approved, rejected, withdrawn, enacted]
+  publication_states: [proposed, enacted, superseded, retired]
+  status_mode: audit  # the mode of the rules in status-group
+  review_mode: audit  # and of those in review-group
 
 x-columns:
   id: &id {type: uuid, default: gen_random_uuid()}
@@ -18,7 +22,7 @@ x-columns:
   vocabulary: &vocabulary
     code: *text
     name: *text
-    lifecycle_status: {<<: *active, directus: {choices: [draft, active, deprecated, retired]}}
+    lifecycle_status: *active
     description: *prose
   vocabulary-look: &vocabulary-look
     folder: component_vocabularies
@@ -94,10 +98,7 @@ tables:
       list: [id, lifecycle_status]
     columns:
       id: *id
-      lifecycle_status:
-        <<: *text
-        default: "'proposed'"
-        directus: {choices: [proposed, enacted, superseded, retired]}
+      lifecycle_status: {<<: *text, default: "'proposed'"}
 
   bom_entry:
     description: One version of one component, in one publication.
@@ -120,7 +121,7 @@ tables:
       approval_ref:
         type: text
         add_if_missing: true
-        directus: {note: Needed to enact a component whose governance status requires approval.}
+        directus: {note: Needed for a component whose governance status requires approval.}
       created_at: *stamp
       config_override: *object
 
@@ -160,7 +161,7 @@ tables:
       rule_type: *text
       lifecycle_status: *active
       is_enforced: {type: boolean, required: true, default: "false"}
-      authority_ref: {type: text, directus: {note: Needed to enforce a forbidden pair.}}
+      authority_ref: {type: text, directus: {note: Needed to enforce the rule.}}
       description: *prose
       created_at: *stamp
       updated_at: *stamp
@@ -326,6 +327,11 @@ x-kinds:
     hold_writes: false
     severity: info
 
+# Rules that came after the first release. They are only audited until the policy asks for them.
+x-groups:
+  status: &status-group {mode: "${settings.status_mode}", severity: warning}
+  review: &review-group {mode: "${settings.review_mode}", severity: warning}
+
 rules:
   # Components
 
@@ -444,7 +450,33 @@ rules:
     message: A variant's base must exist, be the target of its decision, and not descend from it.
     every: daily
 
+  variant-decision:
+    <<: [*review-group, *related]
+    table: component
+    when: new.${.base_component_id} IS NOT NULL
+    must: |  # reuse-first rules out the other types
+      NOT EXISTS (
+        SELECT FROM ${reuse_decision} d
+        WHERE d.${reuse_decision.id} = new.${.reuse_decision_id}
+          AND d.${reuse_decision.decision_type} = 'create_new')
+    code: INV-VARIANT-BASE
+    message: A variant needs an extend_variant decision that targets its base, not a create_new one.
+    every: daily
+
   # Reuse decisions
+
+  # Not `unique`: an index could not be built while older components share a decision.
+  decision-used-once:
+    <<: [*review-group, *related]
+    table: component
+    must: |
+      NOT EXISTS (
+        SELECT FROM ${component} c
+        WHERE c.${component.reuse_decision_id} = new.${.reuse_decision_id}
+          AND c.${component.id} <> new.${.id})
+    code: INV-REUSE-FIRST
+    message: Another component rests on the same reuse decision. Each needs its own.
+    every: daily
 
   decision-type:
     <<: *listed
@@ -665,6 +697,30 @@ rules:
     code: BOM_ENTRY_NOT_ALLOWED
     message: A BOM takes no retired component or version, and none that governance forbids.
 
+  # Once the BOM is locked, enact-governance and bom-status take over.
+  bom-approval:
+    <<: [*review-group, *related]
+    table: bom_entry
+    must: |
+      new.${.approval_ref} ~ '\S' IS TRUE OR NOT EXISTS (
+        SELECT FROM ${component} c, ${governance_status_vocab} g, ${publication} p
+        WHERE c.${component.id} = new.${.component_id}
+          AND g.${governance_status_vocab.code} = c.${component.governance_status}
+          AND g.${governance_status_vocab.requires_approval}
+          AND p.${publication.id} = new.${.publication_id}
+          AND p.${publication.lifecycle_status}::text IN ('enacted', 'superseded', 'retired')
+            IS NOT TRUE)
+    code: BOM_APPROVAL_MISSING
+    message: The component's governance status requires approval, so the entry needs an approval_ref.
+    every: daily
+
+  publication-status:
+    <<: [*status-group, *listed]
+    table: publication
+    column: lifecycle_status
+    values: ${settings.publication_states}
+    severity: error  # "Enacted" or "published" skips the enactment's checks and the lock
+
   bom-locked:
     <<: *frozen
     table: bom_entry
@@ -819,6 +875,15 @@ rules:
     code: AUTHORITY_REQUIRED
     message: A forbidden pair can be enforced only with an authority_ref.
 
+  enforcement-authority:
+    <<: [*review-group, *check]
+    table: compatibility_rule
+    only_with: {table: compatibility_rule, column: authority_ref}
+    must: |  # compatibility-authority judges forbidden pairs
+      NOT (${.is_enforced} AND ${.rule_type} <> 'forbidden') OR ${.authority_ref} ~ '\S' IS TRUE
+    code: AUTHORITY_REQUIRED
+    message: A compatibility rule can be enforced only with an authority_ref.
+
   compatibility-enforced:
     <<: *daily-query
     table: publication
@@ -965,6 +1030,91 @@ rules:
         WHERE s.${change_set.id} = old.${.change_set_id}
           AND s.${change_set.lifecycle_status}::text <> ALL (${settings.open_change_set_states}))
 
+  change-set-status: &change-set-status
+    <<: [*status-group, *listed]
+    table: change_set
+    column: status
+    only_with: {table: change_set, column: status}
+    values: ${settings.change_set_states}
+
+  change-set-status-by-lifecycle:
+    <<: *change-set-status
+    column: lifecycle_status
+    only_with: {table: change_set, column: lifecycle_status}
+
+  subjects-closed: &subjects-closed
+    <<: [*review-group, *frozen]
+    table: change_set_subject
+    forbids: insert  # which also bars moving a subject in
+    code: SNAPSHOT_FROZEN
+    message: The change set has been submitted, so it takes no more subjects.
+    only_with: {table: change_set, column: status}
+    while: |
+      EXISTS (
+        SELECT FROM (VALUES (${.change_set_id})) subject (owner), ${change_set} s
+        WHERE s.${change_set.id} = subject.owner
+          AND s.${change_set.status}::text <> ALL (${settings.open_change_set_states}))
+
+  subjects-closed-by-lifecycle:
+    <<: *subjects-closed
+    only_with: {table: change_set, column: lifecycle_status}
+    while: |
+      EXISTS (
+        SELECT FROM (VALUES (${.change_set_id})) subject (owner), ${change_set} s
+        WHERE s.${change_set.id} = subject.owner
+          AND s.${change_set.lifecycle_status}::text <> ALL (${settings.open_change_set_states}))
+
+  # "Draft" counts as draft on both sides: it can be corrected, and is no detour back. Null would
+  # thaw the subjects as an open state does.
+  change-set-stays-submitted: &stays-submitted
+    <<: [*review-group, *related]
+    table: change_set
+    on: update
+    code: SNAPSHOT_FROZEN
+    message: A submitted change set cannot be opened again. Make a new one.
+    only_with: {table: change_set, column: status}
+    when: |
+      old.${.status}::text <> ALL (${settings.open_change_set_states})
+      AND lower(btrim(old.${.status}::text)) <> ALL (${settings.open_change_set_states})
+    must: |
+      (new.${.status}::text <> ALL (${settings.open_change_set_states})
+       AND lower(btrim(new.${.status}::text)) <> ALL (${settings.open_change_set_states})
+      ) IS TRUE
+
+  change-set-stays-submitted-by-lifecycle:
+    <<: *stays-submitted
+    only_with: {table: change_set, column: lifecycle_status}
+    when: |
+      old.${.lifecycle_status}::text <> ALL (${settings.open_change_set_states})
+      AND lower(btrim(old.${.lifecycle_status}::text)) <> ALL (${settings.open_change_set_states})
+    must: |
+      (new.${.lifecycle_status}::text <> ALL (${settings.open_change_set_states})
+       AND lower(btrim(new.${.lifecycle_status}::text)) <> ALL (${settings.open_change_set_states})
+      ) IS TRUE
+
+  # A foreign key with ON DELETE CASCADE would remove the subjects after their change set is gone.
+  change-set-keeps-subjects: &keeps-subjects
+    <<: [*review-group, *frozen]
+    table: change_set
+    columns: [id]
+    code: SNAPSHOT_FROZEN
+    message: A submitted change set with subjects cannot be deleted or given another id.
+    only_with: {table: change_set, column: status}
+    while: |
+      old.${.status}::text <> ALL (${settings.open_change_set_states})
+      AND EXISTS (
+        SELECT FROM ${change_set_subject} s
+        WHERE s.${change_set_subject.change_set_id} = old.${.id})
+
+  change-set-keeps-subjects-by-lifecycle:
+    <<: *keeps-subjects
+    only_with: {table: change_set, column: lifecycle_status}
+    while: |
+      old.${.lifecycle_status}::text <> ALL (${settings.open_change_set_states})
+      AND EXISTS (
+        SELECT FROM ${change_set_subject} s
+        WHERE s.${change_set_subject.change_set_id} = old.${.id})
+
   # Golden paths
 
   golden-path-status:
@@ -1028,6 +1178,25 @@ rules:
     severity: warning
     code: GOLDEN_PATH_NOT_FOLLOWED
     fix: Add the required members at the path's versions, or record an exception.
+
+  # Vocabulary tables
+
+  component-type-status: &vocabulary-status
+    <<: [*status-group, *listed]
+    table: component_type_vocab
+    column: lifecycle_status
+    only_with: {table: component_type_vocab, column: lifecycle_status}
+    values: [draft, active, deprecated, retired]
+
+  governance-status-status:
+    <<: *vocabulary-status
+    table: governance_status_vocab
+    only_with: {table: governance_status_vocab, column: lifecycle_status}
+
+  usage-type-status:
+    <<: *vocabulary-status
+    table: usage_type_vocab
+    only_with: {table: usage_type_vocab, column: lifecycle_status}
 
   # Timestamps
 

@@ -20,7 +20,9 @@ from driftstop.sources.yaml_files import parse_yaml
 
 POLICY = """\
 version: 1
-packs: [component-bom]
+packs:
+  - name: component-bom
+    settings: {status_mode: deny, review_mode: deny}
 """
 
 CATALOGUE = resources.files(__package__) / "component_bom.sql"
@@ -97,6 +99,9 @@ def walk_through(tour: Tour) -> None:
     tour.chapter("Enacting a publication checks its whole BOM, then locks it")
     tour.say("The proposed publication holds a draft.")
     tour.write("PATCH", _PROPOSED, enacted, refused=_LOCKED)
+    tour.say("A status that the rules do not know is no way around them.")
+    published = {"lifecycle_status": "published"}
+    tour.write("PATCH", _PROPOSED, published, refused="VALUE_OUT_OF_VOCABULARY")
     tour.write("PATCH", _VARIANT, active)
     tour.write("PATCH", _VARIANT_VERSION, active)
     tour.write("PATCH", _PROPOSED, enacted)

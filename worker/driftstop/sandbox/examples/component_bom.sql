@@ -73,13 +73,13 @@ JOIN component_version AS version
 
 UPDATE publication SET lifecycle_status = 'enacted' WHERE id = 'a0000000-0000-4000-8000-000000000001';
 
-INSERT INTO compatibility_rule (component_a_id, rule_type, component_b_id, is_enforced, description)
-SELECT a.id, rule_type, b.id, is_enforced, reason
+INSERT INTO compatibility_rule (component_a_id, rule_type, component_b_id, is_enforced, authority_ref, description)
+SELECT a.id, rule_type, b.id, authority IS NOT NULL, authority, reason
 FROM (VALUES
-    ('rate-guard', 'requires', 'token-check', true, 'The limit is kept for each caller.'),
-    ('burst-rate-guard', 'conflicts', 'rate-guard', false, 'Each would count the same request.'),
-    ('audit-trail', 'compatible_with', 'file-export', false, NULL)
-) AS rules (a_code, rule_type, b_code, is_enforced, reason)
+    ('rate-guard', 'requires', 'token-check', 'APR-109', 'The limit is kept for each caller.'),
+    ('burst-rate-guard', 'conflicts', 'rate-guard', NULL, 'Each would count the same request.'),
+    ('audit-trail', 'compatible_with', 'file-export', NULL, NULL)
+) AS rules (a_code, rule_type, b_code, authority, reason)
 JOIN component AS a ON a.code = a_code
 JOIN component AS b ON b.code = b_code;
 

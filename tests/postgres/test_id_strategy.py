@@ -44,6 +44,20 @@ GOOD = {
     "a key that ignores case": table("t", "code text") + index("(tenant_id, lower(code))"),
     "a key on the filled rows": table("t", "sku text")
     + index("(tenant_id, sku) WHERE sku IS NOT NULL"),
+    "a line number in its parent": table("q")
+    + table("t", "q_id bigint REFERENCES q, line_no int, UNIQUE (q_id, line_no)"),
+    "a line number in its parent and tenant": table(
+        "t", "q_id bigint, line_no int, UNIQUE (tenant_id, q_id, line_no)"
+    ),
+    "a parent referred to with its tenant": table("q", "UNIQUE (tenant_id, id)")
+    + table(
+        "t",
+        "q bigint, line_no int, UNIQUE (q, line_no),"
+        " FOREIGN KEY (tenant_id, q) REFERENCES q (tenant_id, id)",
+    ),
+    "one row for each of a tenant's rows": table("q") + table("t", "q bigint UNIQUE REFERENCES q"),
+    "an email within its tenant": table("t", "email text, UNIQUE (tenant_id, email)"),
+    "a generated number": table("t", "position bigserial UNIQUE"),
     "a name with a type": table("t", "name text, type text, UNIQUE (tenant_id, name, type)"),
     "a name indexed for search": table("t", "name text") + "CREATE INDEX ON t (name)",
     "no literal match of the wildcard": table("t", "casino int, pref int"),
@@ -87,6 +101,20 @@ BAD = [
     (
         table("catalog_skus", "make text, oem_catalog_no text, UNIQUE (make, oem_catalog_no)"),
         "ID3_KEY_NOT_TENANT_SCOPED catalog_skus.oem_catalog_no",
+    ),
+    (table("t", "email text UNIQUE"), "ID3_KEY_NOT_TENANT_SCOPED t.email"),
+    (table("t", "email text") + index("(lower(email))"), "ID3_KEY_NOT_TENANT_SCOPED t.email"),
+    (table("t", "stripe_id text UNIQUE"), "ID3_KEY_NOT_TENANT_SCOPED t.stripe_id"),
+    (table("t", "a text, b text, UNIQUE (b, a)"), "ID3_KEY_NOT_TENANT_SCOPED t(a, b)"),
+    (
+        table("t", "slug text, gone bool") + index("(slug) WHERE NOT gone"),
+        "ID3_KEY_NOT_TENANT_SCOPED t.slug",
+    ),
+    (table("t", "line_no int"), "ID3_KEY_NOT_UNIQUE t.line_no"),
+    (table("t", "phone_no text"), "ID3_KEY_NOT_UNIQUE t.phone_no"),
+    (
+        table("catalog_skus", "oem_catalog_no text, b text, UNIQUE (tenant_id, b, oem_catalog_no)"),
+        "ID3_KEY_NOT_UNIQUE catalog_skus.oem_catalog_no",
     ),
     (table("t", "sku text"), "ID3_KEY_NOT_UNIQUE t.sku"),
     (table("t", "sku text, UNIQUE (tenant_id, sku, id)"), "ID3_KEY_NOT_UNIQUE t.sku"),
@@ -134,7 +162,19 @@ def test_a_schema_that_keeps_the_rules_is_clean(check, sql):
 def test_each_fault_gives_one_finding_under_its_rule(check, sql, expected):
     assert check(sql) == [expected]
     assert check.result.findings[0].rule == expected[:3]
-    assert check.result.exit_status() == 1
+    is_a_guess = expected.startswith("ID3_KEY_NOT_UNIQUE")
+    assert check.result.findings[0].severity == ("warning" if is_a_guess else "error")
+    assert check.result.exit_status() == (0 if is_a_guess else 1)
+
+
+def test_a_reference_to_a_global_table_ties_no_key_to_a_tenant(check):
+    sql = f"CREATE TABLE units ({ID});" + table("t", "unit_id bigint UNIQUE REFERENCES units")
+    assert check(sql, global_tables={"units": "Shared."}) == ["ID3_KEY_NOT_TENANT_SCOPED t.unit_id"]
+
+
+def test_a_key_that_is_global_by_design_is_an_exception(check):
+    exception = {"id": "E1", "rule": "ID3", "scope": "t.email", "rationale": "One sign-in for all."}
+    assert check(table("t", "email text UNIQUE"), [exception]) == []
 
 
 def test_an_index_whose_build_failed_is_no_key(check, db):

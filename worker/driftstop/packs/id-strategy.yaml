@@ -97,7 +97,8 @@ x-catalog: &catalog
 
     # A key on lower(code) is a key on code. Columns under INCLUDE are no part of it.
     unique_key: |
-      SELECT t.*, i.indexrelid::regclass::text AS index_name, k.cols,
+      SELECT t.*, i.indexrelid::regclass::text AS index_name, k.cols, k.numbers,
+             i.indisprimary AS is_primary, pg_get_expr(i.indpred, t.oid) AS condition,
              array_remove(k.cols, t.tenant) AS own_cols, t.tenant = ANY (k.cols) AS has_tenant,
              t.pk <@ k.numbers AND NOT i.indisprimary AS is_padded,
              i.indisvalid AND (i.indpred IS NULL OR ${settings.partial_keys} OR EXISTS (
@@ -127,12 +128,45 @@ x-catalog: &catalog
              AS own_cols
       WHERE entry IS NOT NULL AND entry NOT IN ('null', '[]')
 
-    global_key: |
-      SELECT k.label, k.tenant, col, k.label || '.' || col AS place, min(k.index_name) AS index_name
-      FROM unique_key k, unnest(k.cols) AS col
+    # The keys that all tenants share. One that refers to a tenant's row stays within that tenant.
+    shared_key: |
+      SELECT k.* FROM unique_key k
       WHERE k.is_scoped AND NOT k.has_tenant AND k.is_padded IS NOT TRUE
         AND NOT coalesce(${settings.tenant_implied_by} ->> k.label = ANY (k.cols), false)
-      GROUP BY 1, 2, 3
+        AND NOT EXISTS (
+          SELECT FROM pg_constraint f
+          WHERE f.conrelid = k.oid AND f.contype = 'f'
+            AND EXISTS (SELECT FROM pg_attribute
+                        WHERE attrelid = f.confrelid AND attname = k.tenant::name)
+            AND (f.conkey <@ k.numbers OR EXISTS (
+              SELECT FROM pg_constraint p WHERE p.conrelid = f.confrelid AND p.contype = 'p'
+                AND p.conkey <@ ARRAY(
+                  SELECT theirs FROM unnest(f.conkey, f.confkey) AS pair (ours, theirs)
+                  WHERE ours = ANY (k.numbers)))))
+
+    global_key: |
+      SELECT k.label, k.tenant, col, k.label || '.' || col AS place, min(k.index_name) AS index_name
+      FROM shared_key k, unnest(k.cols) AS col GROUP BY 1, 2, 3
+
+    # Those of them that have no business key, and that are not for ID1, ID2, ID4, ID7 or ID8.
+    other_global_key: |
+      SELECT label, tenant, min(index_name) AS index_name,
+             CASE WHEN cardinality(cols) = 1 THEN cols[1] END AS col,
+             format(CASE WHEN cardinality(cols) = 1 THEN '%s.%s' ELSE '%s(%s)' END,
+                    label, array_to_string(cols, ', ')) AS place
+      FROM shared_key k
+      WHERE NOT is_primary AND NOT (cardinality(cols) = 1 AND cols <@ ${settings.name_columns})
+        AND EXISTS (SELECT FROM pg_attribute WHERE attrelid = k.oid AND attname = k.tenant::name)
+        AND condition IS DISTINCT FROM format('(%I IS NULL)', tenant)
+        AND (oid, index_name) NOT IN (
+          SELECT oid, index_name FROM (SELECT oid, index_name, unnest(cols) AS col FROM shared_key) s
+          JOIN judged_column c USING (oid, col)
+          WHERE col LIKE ANY (ARRAY(SELECT pattern FROM wildcard
+                                    WHERE setting IN ('business', 'external')))
+            -- Postgres hands out no value twice, and a bare reference may be to a tenant's row.
+            OR c.is_generated OR c.targets = '{}' AND (c.is_uuid OR (c.is_bigint OR c.is_narrow)
+              AND col LIKE ANY (ARRAY(SELECT pattern FROM wildcard WHERE setting = 'reference'))))
+      GROUP BY label, tenant, cols
 
     blocked_reuse: |
       SELECT cardinality(d.own_cols) AS width, format('%s(%s)', d.label, d.listing) AS key,
@@ -217,28 +251,36 @@ rules:
 
   ID3:
     <<: *catalog
-    description: A business key is unique within its tenant.
+    description: A unique key holds within its tenant, and a business key has one.
     sql: |
       SELECT place AS key, label AS "table", col AS "column", 'ID3_KEY_NOT_TENANT_SCOPED' AS code,
              format('%s: the key %s leaves out %s, so two tenants cannot use the same value.',
                     place, index_name, tenant) AS message,
-             format('Replace it with a unique key that starts with %s.', tenant) AS fix
-      FROM global_key
-      WHERE col LIKE ANY (ARRAY(SELECT pattern FROM wildcard WHERE setting = 'business'))
+             format('Replace it with a unique key that starts with %s. If it is global by design,'
+                    ' record that in an exception.', tenant) AS fix,
+             'error' AS finding_severity
+      FROM (SELECT place, label, col, tenant, index_name FROM global_key
+            WHERE col LIKE ANY (ARRAY(SELECT pattern FROM wildcard WHERE setting = 'business'))
+            UNION ALL
+            SELECT place, label, col, tenant, index_name FROM other_global_key) AS shared
       UNION ALL
       SELECT place, label, col, 'ID3_KEY_NOT_UNIQUE',
-             place || ' is a business key, and no key makes it unique within the tenant.',
-             format('Add a unique key on (%s, %s). If it takes more columns to tell rows apart,'
-                    ' list them in the setting composite_business_keys. A partial index counts'
-                    ' only with the setting partial_keys.', tenant, col)
+             place || ' is named like a business key, and no key makes it unique within the tenant.',
+             format('If it identifies a row, add a unique key with %s and %s; a partial index counts'
+                    ' only with the setting partial_keys. If not, narrow the setting business_keys,'
+                    ' or record an exception.', tenant, col),
+             'warning'
       FROM judged_column
       WHERE is_scoped
         AND col LIKE ANY (ARRAY(SELECT pattern FROM wildcard WHERE setting = 'business'))
         AND place NOT IN (
           SELECT place FROM global_key
           UNION ALL
-          SELECT label || '.' || own_cols[1] FROM unique_key
-          WHERE is_whole AND cardinality(own_cols) = 1
+          -- Any key counts, but a declared composite says how wide it may be.
+          SELECT label || '.' || part FROM unique_key, unnest(own_cols) AS part
+          WHERE is_whole AND (cardinality(own_cols) = 1 OR is_padded IS NOT TRUE
+            AND (oid, part) NOT IN (SELECT oid, unnest(own_cols) FROM declared_key
+                                    WHERE setting = 'composite_business_keys'))
           UNION ALL
           SELECT k.label || '.' || unnest(k.own_cols) FROM unique_key k JOIN declared_key d USING (oid)
           WHERE k.is_whole AND d.setting <> 'reuse' AND k.own_cols <@ d.own_cols)

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 
 from driftstop.errors import UncheckableError
-from driftstop.findings import SAMPLE_SIZE, Finding
+from driftstop.findings import SAMPLE_SIZE, Finding, Severity
 from driftstop.policy.specs import QuerySpec
 from driftstop.rules.base import Rule
 from driftstop.rules.parts.excuses import as_excuses, as_literal, covering_id
@@ -14,12 +14,12 @@ from driftstop.rules.parts.stand_ins import stand_ins
 from driftstop.sources.postgres import Connection
 from driftstop.sources.sql import Sql, compose, ident, join, trusted
 from driftstop.sources.tables import Table
-from driftstop.words import counted
+from driftstop.words import counted, listed, quoted
 
 MOST_FINDINGS = 10_000
 
 # Offenders that agree in these result columns make one finding.
-_GROUPING = ("code", "table", "column", "message", "fix")
+_GROUPING = ("code", "table", "column", "message", "fix", "finding_severity")
 
 _GROUPS = """
 WITH hit AS MATERIALIZED ({offenders})
@@ -97,16 +97,26 @@ class Query(Rule[QuerySpec]):
         return compose(query, ident(key), join(", ", part), excuse, source)
 
     def _describe(self, tally: Tally, *part: str | None) -> Finding:
-        code, table, column, message, fix = part
+        code, table, column, message, fix, severity = part
         table = table or self.spec.table
         what = self.spec.message or f"The rule {self.name} must hold."
         counted_rows = f"{counted(tally.count, 'row')} at fault. {what}"
         return self.finding(
             tally,
             code=code or self.code,
+            severity=self._severity(severity),
             table=table,
             columns=(column,) if column else (),
             subject=str(tally.sample[0]) if message else "",
             message=message or (f"{table}: {counted_rows}" if table else counted_rows),
             fix=fix or "Edit those rows, or record an exception.",
         )
+
+    def _severity(self, given: str | None) -> Severity:
+        """The rule's is the ceiling, so that a policy can still soften the whole rule."""
+        if given is None:
+            return self.spec.severity
+        if given not in list(Severity):
+            known = listed(list(Severity))
+            raise UncheckableError(f"Its finding_severity {quoted(given)} is not one of {known}.")
+        return min(Severity(given), self.spec.severity, key=lambda severity: severity.rank)

@@ -34,9 +34,9 @@ def test_audit_and_backstop_judge_rows_as_the_files_are_judged(db, engine):
         codes = [finding.code for finding in engine.audit().findings]
         assert ("MULTIPLE_OFFICIAL_ARTIFACTS" in codes) is collide, changes
         db.execute("DELETE FROM artifacts WHERE id > 1")
-    assert engine.states() == {"one_official_chain": "absent"}
+    assert engine.states()["one_official_chain"] == "absent"
     engine.apply()
-    assert engine.states() == {"one_official_chain": "present"}
+    assert engine.states()["one_official_chain"] == "present"
     assert [(changes, is_refused(db, changes)) for changes, _ in PAIRS] == PAIRS
 
 
@@ -54,6 +54,45 @@ def test_supersede_hands_the_key_over_in_one_step(db, engine, cli):
     assert run.status == 0, run.stderr
     rows = db.execute("SELECT status, category FROM artifacts ORDER BY id").fetchall()
     assert rows == [("SUPERSEDED", "DELIVERABLE"), ("RELEASED", "DELIVERABLE")]
+
+
+def strays(result):
+    found = (f for f in result.findings if f.code != "BACKSTOP_MISSING")
+    return [(f.code, f.rule, *(stray.hint for stray in f.values)) for f in found]
+
+
+@pytest.mark.parametrize(("part", "slip"), [("status", "Active"), ("category", "deliverable ")])
+def test_a_slip_that_escapes_the_chain_is_reported_and_refused_once_asked_for(
+    db, database_url, engine, part, slip
+):
+    assert {step.rule for step in engine.apply().steps} == {"one_official_chain"}
+    insert(db)
+    assert engine.judge(engine.view(), "artifacts", "create", PARTS | {part: slip}) is None
+    insert(db, **{part: slip})
+    result = engine.audit()
+    assert strays(result) == [("VALUE_OUT_OF_VOCABULARY", f"artifact-{part}", PARTS[part])]
+    assert (result.exit_status(), result.holds) == (1, [])
+
+    asked = "packs: [{name: official-chain, settings: {status_mode: deny}}]"
+    with Engine(database_url, asked) as strict:
+        refusal = strict.judge(strict.view(), "artifacts", "create", PARTS | {part: slip})
+        assert refusal.code == "VALUE_OUT_OF_VOCABULARY"
+        strict.apply()
+    with pytest.raises(psycopg.Error, match=f"artifacts.{part} must be one of"):
+        insert(db, **{part: slip})
+
+
+def test_the_vocabularies_follow_the_names_and_values_of_the_project(db, database_url):
+    db.execute("CREATE TYPE state AS ENUM ('ACTIVE', 'RELEASED', 'IN_REVIEW', 'Active')")
+    db.execute(TABLE.replace("artifacts", "docs").replace("status text", "state state"))
+    db.execute("INSERT INTO docs (state) VALUES ('IN_REVIEW'), ('Active')")
+    policy = """packs:
+      - name: official-chain
+        tables: {artifacts: docs}
+        columns: {artifacts: {status: state}}
+        settings: {statuses: [IN_REVIEW, ACTIVE, RELEASED]}"""
+    with Engine(database_url, policy) as engine:
+        assert strays(engine.audit()) == [("VALUE_OUT_OF_VOCABULARY", "artifact-status", "ACTIVE")]
 
 
 def test_with_no_such_table_the_rule_is_skipped_and_says_so(database_url):

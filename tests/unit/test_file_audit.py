@@ -303,6 +303,23 @@ files:
 """
 
 
+def test_a_status_in_another_case_is_reported_once_and_nothing_is_left_for_a_database():
+    result = audit(OLD, name(status="Active"))
+    assert (codes(result), result.skipped) == (["VALUE_OUT_OF_VOCABULARY"], [])
+    assert codes(audit(policy=with_settings(statuses=["ACTIVE", "RELEASED", "Active"]))) == []
+
+
+def test_a_part_with_no_vocabulary_warns_of_names_that_escape_by_case():
+    policy = """
+    rules: {one: {kind: unique, table: t, columns: [n], where: {kind: [plan], state: [final]}}}
+    files: {rules: [one], pattern: "[n]_[kind]_[state]"}"""
+    names = ("1_plan_final", "1_plan_Final", "2_plan_Final", "3_memo_FINAL", "4_plan_old")
+    (finding,) = audit(*names, policy=policy).findings
+    assert (finding.code, finding.severity) == ("VALUE_ESCAPES_RULE", "warning")
+    assert finding.sample == ("tree/1_plan_Final", "tree/2_plan_Final")
+    assert 'The state of 2 files is "Final"' in finding.message
+
+
 def test_another_naming_scheme_works_and_rules_on_tables_are_passed_over():
     result = audit("A-1 v9 (final).pdf", "a-1 v10 (final).pdf", "x.pdf", "x.md", policy=OWN_SCHEME)
     assert codes(result) == ["DUPLICATE_KEY", "FILE_NAME_UNPARSED"]

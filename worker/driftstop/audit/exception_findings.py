@@ -1,9 +1,10 @@
 """Findings about the exceptions themselves."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 from driftstop.findings import Finding, Severity
 from driftstop.policy.exceptions import PolicyException, Standing
+from driftstop.policy.model import Policy
 from driftstop.policy.specs import RuleSpec
 from driftstop.words import counted, did_you_mean, quoted
 
@@ -11,13 +12,25 @@ DAYS_OF_WARNING = 14
 
 
 def exception_findings(
-    exceptions: Iterable[PolicyException],
+    policy: Policy,
     specs: Mapping[str, RuleSpec],
     checked: Collection[str],
     used: Collection[str | None],
 ) -> list[Finding]:
     """`checked` names the rules that were audited, and `used` the exceptions that covered a row."""
-    return [
+    unreadable = [
+        Finding(
+            code="EXCEPTIONS_UNREADABLE",
+            rule="exceptions",
+            severity=Severity.ERROR,
+            subject=path,
+            path=path,
+            message=f"A pack's exceptions file cannot be used, so it covers nothing. {why}",
+            fix="Fix the file, or move it away if it is not meant for Driftstop.",
+        )
+        for path, why in policy.unreadable_exceptions.items()
+    ]
+    return unreadable + [
         Finding(
             code=code,
             rule=exception.spec.rule,
@@ -29,7 +42,7 @@ def exception_findings(
             message=f"The exception {quoted(exception.spec.id)} {what}",
             fix=fix,
         )
-        for exception in exceptions
+        for exception in policy.exceptions
         if (rule := specs.get(exception.spec.rule)) is None or exception.spec.rule in checked
         for code, severity, what, fix in _faults(exception, rule, specs, used)
     ]

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from driftstop.audit.exception_findings import exception_findings
+from driftstop.audit.near_misses import near_miss_probes
 from driftstop.findings import AuditResult, Backstop, Finding, Omission, Severity
 from driftstop.rules.base import TableRule
 from driftstop.rules.examination import Examination, Progress, examine
@@ -15,9 +16,15 @@ from driftstop.words import counted
 
 
 def audit_rules(db: Connection, ruleset: Ruleset, progress: Progress | None = None) -> AuditResult:
-    examined = examine(db, ruleset.table_rules, progress)
+    examined = examine(db, ruleset.table_rules, progress, near_miss_probes(ruleset))
     result = AuditResult(unchecked=[*ruleset.unbound], skipped=[*ruleset.skipped])
     found = {name: [*examined.offences.get(name, ())] for name in ruleset.rules}
+    for finding in examined.advice:
+        found[finding.rule].append(finding)
+    result.notes += (
+        f"{table} was not searched for values that escape a rule by case or spaces. {why}"
+        for table, why in examined.unadvised.items()
+    )
 
     def add_own_findings(name: str) -> None:
         found[name] += ruleset.rules[name].own_findings(db)
@@ -36,9 +43,7 @@ def audit_rules(db: Connection, ruleset: Ruleset, progress: Progress | None = No
             result.checked[name] = rule.spec.table
     _add_backstops(result, ruleset, examined)
     used = {finding.exception for finding in result.excepted}
-    result.findings += exception_findings(
-        ruleset.policy.exceptions, ruleset.specs, result.checked, used
-    )
+    result.findings += exception_findings(ruleset.policy, ruleset.specs, result.checked, used)
     result.findings = [_placed(finding, ruleset) for finding in result.findings]
     return result
 

@@ -44,7 +44,7 @@ def audit_snapshot(
     chosen = [name for name, spec in specs.items() if only.takes(name, spec.table)]
     # Which exceptions cover a row is unknown here, so none is called unused.
     in_use = {exception.spec.id for exception in policy.exceptions}
-    result.findings += exception_findings(policy.exceptions, specs, set(chosen), in_use)
+    result.findings += exception_findings(policy, specs, set(chosen), in_use)
     if against:
         result.merge(audit_drift(against, catalog, metadata, only))
     only.refuse_unknown(table.label for table in catalog.tables)

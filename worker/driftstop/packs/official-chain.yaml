@@ -2,9 +2,15 @@ description: One official deliverable for each key, in a table or in a tree of f
 
 settings:
   approvers: [STK_CM]
+  exceptions_file: CAXS/INFRASTRUCTURE/validators/exceptions.yml
+  statuses: [DRAFT, ACTIVE, RELEASED, SUPERSEDED, OBSOLETE]
+  categories: [DELIVERABLE, EVIDENCE, REGISTRY, SIGNOFF, EXPORT_CONTROL, INTERNAL_PRODUCTION]
+  status_mode: audit
   vocabulary_file: null
   pattern_file: null
   category_file: null
+
+exceptions: ${settings.exceptions_file}
 
 rules:
   one_official_chain:
@@ -19,6 +25,24 @@ rules:
     retire_to: SUPERSEDED
     code: MULTIPLE_OFFICIAL_ARTIFACTS
     approvers: ${settings.approvers}
+
+  # These two decide whether an artifact counts, so a slip in them must not pass.
+  artifact-status: &vocabulary
+    kind: vocabulary
+    description: An artifact's status is one of the listed ones, spelt exactly so.
+    table: artifacts
+    column: status
+    values: ${settings.statuses}
+    only_with: {table: artifacts, column: status}  # the artifacts may be files
+    mode: ${settings.status_mode}
+    approvers: ${settings.approvers}
+
+  artifact-category:
+    <<: *vocabulary
+    description: An artifact's category is one of the listed ones, spelt exactly so.
+    column: category
+    values: ${settings.categories}
+    only_with: {table: artifacts, column: category}
 
 files:
   rules: [one_official_chain]
@@ -36,11 +60,10 @@ files:
     subject: {shape: '[A-Za-z0-9-]+(?:_[A-Za-z0-9-]+)*?'}
     issue_rev: {shape: 'I[0-9]{2}-R[0-9]{2}'}
     ext: {shape: '[A-Za-z0-9]+(?:\.[A-Za-z0-9]+)*'}
-    # These two decide whether a file counts, so a slip in them must not pass.
     category:
-      values: [DELIVERABLE, EVIDENCE, REGISTRY, SIGNOFF, EXPORT_CONTROL, INTERNAL_PRODUCTION]
+      values: ${settings.categories}
     status:
-      values: [DRAFT, ACTIVE, RELEASED, SUPERSEDED, OBSOLETE]
+      values: ${settings.statuses}
   vocabulary_file: ${settings.vocabulary_file}
   pattern_file: ${settings.pattern_file}
   category_file: ${settings.category_file}

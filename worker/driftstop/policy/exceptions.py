@@ -1,5 +1,7 @@
 """The exceptions file: which rows may break which rule, until when, and who said so."""
 
+import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from enum import Enum, auto
@@ -8,6 +10,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator
 
+from driftstop.errors import UsageError
 from driftstop.policy.dates import parse_date
 from driftstop.policy.mistakes import Origin, validated
 from driftstop.policy.specs import Name, RuleSpec, SomeTexts, Spec, as_list
@@ -75,6 +78,25 @@ class PolicyException:
         if self.days_left is not None and self.days_left < 0:
             return Standing.EXPIRED
         return Standing.NOT_APPROVED if self.missing_approval(rule) else Standing.IN_FORCE
+
+
+def gather_exceptions(
+    named: Path | None, defaults: Iterable[Path]
+) -> tuple[tuple[PolicyException, ...], dict[str, str]]:
+    """The entries of the policy's file and of its packs' files; and the faults of the latter.
+
+    Nobody asked for a pack's file, so neither a fault in it nor an id that it shares with the
+    policy's may keep the worker from starting. The first file to use an id has it.
+    """
+    found = {entry.spec.id: entry for entry in (read_exceptions(named) if named else ())}
+    faults = {}
+    for path in filter(os.path.lexists, defaults):
+        try:
+            for entry in read_exceptions(path):
+                found.setdefault(entry.spec.id, entry)
+        except UsageError as error:
+            faults[str(path)] = str(error).replace("\n", " ")
+    return tuple(found.values()), faults
 
 
 def read_exceptions(path: Path) -> tuple[PolicyException, ...]:

@@ -5,7 +5,7 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 
-from driftstop.policy.exceptions import read_exceptions
+from driftstop.policy.exceptions import gather_exceptions
 from driftstop.policy.mistakes import Origin, unknown, validated
 from driftstop.policy.model import Policy, PolicyHead, Sections
 from driftstop.policy.packs import pack_path, read_pack
@@ -16,6 +16,7 @@ from driftstop.words import did_you_mean, quoted
 INFERRED_PREFIX = "infer:"
 
 _SWITCHED_OFF = (False, "off")
+_PACK_KEYS = ["version", "rules", "exceptions", *Sections.model_fields]
 
 
 def load_policy(path: Path | None) -> Policy:
@@ -33,7 +34,7 @@ def policy_from(document: Document, path: Path) -> Policy:
     ]
     merged: dict[str, Any] = {}
     for pack in packs:
-        merged = _merged(merged, _top_level(pack, ["version", "rules", *Sections.model_fields]))
+        merged = _merged(merged, _top_level(pack, _PACK_KEYS))
     documents = [*packs, document]
     pack_rules = merged.get("rules", {})
     merged = _merged(merged, data)
@@ -42,7 +43,9 @@ def policy_from(document: Document, path: Path) -> Policy:
     exceptions_path = path.parent / head.exceptions if head.exceptions else None
     if exceptions_path and not exceptions_path.exists():
         raise document.error(("exceptions",), f"there is no file {quoted(exceptions_path)}.")
-    read = [path, exceptions_path, *(pack_path(use, path.parent) for use in head.packs)]
+    defaults = [path.parent / name for name in map(_default_exceptions, packs) if name]
+    exceptions, unreadable = gather_exceptions(exceptions_path, defaults)
+    read = [path, exceptions_path, *defaults, *(pack_path(use, path.parent) for use in head.packs)]
     return Policy(
         path=path,
         packs=head.packs,
@@ -50,13 +53,22 @@ def policy_from(document: Document, path: Path) -> Policy:
         rules=_in_order_of_needs(rules, documents),
         switched_off=switched_off,
         sections=validated(Sections, sections, Origin(documents), "policy"),
-        exceptions=read_exceptions(exceptions_path) if exceptions_path else (),
+        exceptions=exceptions,
+        unreadable_exceptions=unreadable,
         files=tuple(filter(None, read)),
         places={
             name: (document.name, document.line_of(("rules", name)))
             for name in data.get("rules", {})
         },
     )
+
+
+def _default_exceptions(pack: Document) -> str | None:
+    name = pack.data.get("exceptions")
+    if name is None or (isinstance(name, str) and name.isprintable()):
+        return name
+    cause = f"`exceptions` must be the path of a file, or null for none, not {quoted(name)}."
+    raise pack.error(("exceptions",), cause)
 
 
 def _top_level(document: Document, known: list[str]) -> dict[str, Any]:

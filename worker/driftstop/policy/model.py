@@ -68,5 +68,6 @@ class Policy:
     switched_off: frozenset[str] = frozenset()  # names of pack rules and inferred rules
     sections: Sections = field(default_factory=Sections)
     exceptions: tuple[PolicyException, ...] = ()
-    files: tuple[Path, ...] = ()  # every file of the user's that was read
+    unreadable_exceptions: Mapping[str, str] = field(default_factory=dict)  # a pack's file to why
+    files: tuple[Path, ...] = ()  # every file of the user's that was read, or looked for
     places: Mapping[str, tuple[str, int]] = field(default_factory=dict)  # rule to file and line

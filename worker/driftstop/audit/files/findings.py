@@ -8,13 +8,14 @@ from functools import cached_property
 from typing import Any
 
 from driftstop.audit.files.survey import FileKey, Survey, name_of
-from driftstop.findings import SAMPLE_SIZE, Finding, ValueCount
+from driftstop.audit.near_misses import VALUE_ESCAPES_RULE, loosely
+from driftstop.findings import SAMPLE_SIZE, Finding, Severity, ValueCount
 from driftstop.policy.exceptions import KEY, PolicyException, Standing
 from driftstop.policy.naming import Naming
 from driftstop.policy.specs import UniqueSpec
 from driftstop.rules.unique import Unique
 from driftstop.sources.file_tree import FileTree, glob_expression, natural_order
-from driftstop.words import listed, quoted
+from driftstop.words import counted, listed, quoted
 
 
 class FileRule:
@@ -77,9 +78,9 @@ class FileRule:
 
     def _finding(self, paths: Sequence[str], **keys: Any) -> Finding:
         shown = [self._tree.shown(path) for path in paths[:SAMPLE_SIZE]]
+        keys.setdefault("severity", self._spec.severity)
         return Finding(
             rule=self.name,
-            severity=self._spec.severity,
             count=len(paths),
             sample=tuple(shown),
             path=shown[0],
@@ -126,13 +127,37 @@ class FileRule:
         excuse = self._excuse(path)
         return self._finding([path], subject=path, message=message, exception=excuse, **keys)
 
+    def near_misses(self, found: Survey) -> Iterator[Finding]:
+        for (rule, part, value), paths in sorted(found.near_misses.items()):
+            if rule != self.name:
+                continue
+            meant = next(v for v in self.key.where[part] if loosely(v) == loosely(value))
+            for excuse, holders in self._by_excuse(sorted(paths)).items():
+                yield self._finding(
+                    holders,
+                    code=VALUE_ESCAPES_RULE,
+                    severity=Severity.WARNING,
+                    columns=(part,),
+                    values=(ValueCount(value, len(holders), meant),),
+                    subject=value,
+                    message=f"The {part} of {counted(len(holders), 'file')} is {quoted(value)}."
+                    f" Only case or spaces keep such files out of the rule {rule}, which counts"
+                    f" {quoted(meant)}.",
+                    fix=f"Rename them, and list the `values` of the part {part}.",
+                    exception=excuse,
+                )
+
+    def _by_excuse(self, paths: Sequence[str]) -> dict[str | None, list[str]]:
+        grouped = defaultdict(list)
+        for path in paths:
+            grouped[self._excuse(path)].append(path)
+        return grouped
+
     def collisions(self, found: Survey) -> Iterator[Finding]:
         """As in a table, a key may have one holder besides those that exceptions cover."""
         for key, paths in sorted(found.shared[self.name].items()):
-            by_excuse: dict[str | None, list[str]] = defaultdict(list)
-            for path in sorted(sorted(paths), key=self._age, reverse=True):
-                by_excuse[self._excuse(path)].append(path)
-            for excuse, holders in by_excuse.items():
+            newest_first = sorted(sorted(paths), key=self._age, reverse=True)
+            for excuse, holders in self._by_excuse(newest_first).items():
                 if excuse or len(holders) > 1:
                     yield self._collision(key, holders, len(paths), excuse)
 

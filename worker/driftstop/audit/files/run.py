@@ -1,5 +1,6 @@
 """Audits the names beneath a folder against a policy."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from driftstop.policy.loader import INFERRED_PREFIX
 from driftstop.policy.mistakes import unknown
 from driftstop.policy.model import Policy
 from driftstop.policy.naming import Naming
-from driftstop.policy.specs import UniqueSpec
+from driftstop.policy.specs import RuleSpec, UniqueSpec, VocabularySpec
 from driftstop.sources.file_tree import FileTree, read_tree
 from driftstop.words import counted, listed, quoted
 
@@ -46,6 +47,7 @@ def audit_files(folder: Path, policy: Policy, only: Only) -> AuditResult:
     ]
     found = survey(tree.paths, naming, {rule.name: rule.key for rule in rules})
     findings = [finding for rule in rules for finding in rule.collisions(found)]
+    findings += (finding for rule in rules for finding in rule.near_misses(found))
     findings += rules[0].name_findings(found)
     result = AuditResult(
         findings=[finding for finding in findings if not finding.exception],
@@ -54,12 +56,12 @@ def audit_files(folder: Path, policy: Policy, only: Only) -> AuditResult:
         skipped=[
             Omission(name, "It needs a database.", policy.rules[name].table)
             for name in chosen
-            if name not in specs
+            if name not in specs and not _has_twin(policy.rules[name], specs, naming, part_of)
         ],
         notes=[_tally(tree, found)],
     )
     used = {finding.exception for finding in result.excepted}
-    about_exceptions = exception_findings(policy.exceptions, policy.rules, result.checked, used)
+    about_exceptions = exception_findings(policy, policy.rules, result.checked, used)
     result.findings += (
         replace(finding, table=None)
         for finding in about_exceptions
@@ -77,6 +79,17 @@ def _unique(name: str, policy: Policy, naming: Naming) -> UniqueSpec:
     if not isinstance(spec, UniqueSpec):
         raise naming.error(f"the rule {quoted(name)} must be of the kind `unique`.")
     return spec
+
+
+def _has_twin(
+    spec: RuleSpec, file_rules: Mapping[str, UniqueSpec], naming: Naming, part_of: Mapping[str, str]
+) -> bool:
+    """Whether it is the vocabulary of a column whose part has one of its own, which was checked."""
+    if not isinstance(spec, VocabularySpec):
+        return False
+    part = naming.parts.get(part_of.get(spec.column, spec.column))
+    is_same_table = any(rule.table == spec.table for rule in file_rules.values())
+    return is_same_table and part is not None and part.is_restricted
 
 
 def _tally(tree: FileTree, found: Survey) -> str:

@@ -1,10 +1,11 @@
 """One pass over the names of a tree: those at fault, and those that share a key."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
 from operator import itemgetter
 
+from driftstop.audit.near_misses import loosely
 from driftstop.policy.naming import Naming
 from driftstop.policy.naming_files import Pairing
 
@@ -30,6 +31,8 @@ class Survey:
     strays: dict[str, list[str]] = field(default_factory=dict)  # path to its parts at fault
     mismatched: list[tuple[str, Pairing]] = field(default_factory=list)
     shared: dict[str, dict[str, list[str]]] = field(default_factory=dict)  # rule, key, paths
+    # By rule, part and value: the paths that only case or spaces keep out of the rule's `where`.
+    near_misses: dict[tuple[str, str, str], list[str]] = field(default_factory=dict)
 
 
 def name_of(path: str) -> str:
@@ -53,6 +56,8 @@ def survey(paths: Sequence[str], naming: Naming, keys: Mapping[str, FileKey]) ->
             pairs = zip(bound.paths, bound.column(pairing.part), strict=True)
             found.mismatched += ((path, pairing) for path, v in pairs if v not in pairing.allowed)
         for rule, key in keys.items():
+            for part, value, path in batch.near_misses(key.where, naming):
+                found.near_misses.setdefault((rule, part, value), []).append(path)
             counting = batch.among(key.where)
             hold = holders[rule].setdefault
             for value, path in zip(counting.keys(key), counting.paths, strict=True):
@@ -79,6 +84,23 @@ class _Batch:
             paths, rows = compress(batch.paths, picks), compress(batch.rows, picks)
             batch = _Batch(self.position, list(paths), list(rows))
         return batch
+
+    def near_misses(
+        self, where: Mapping[str, Sequence[str]], naming: Naming
+    ) -> Iterator[tuple[str, str, str]]:
+        """Part, value and path. A part's vocabulary reports the misspellings of what it allows."""
+        for part, values in where.items():
+            known = naming.parts[part]
+            watched = [value for value in values if not known.is_restricted or known.fault(value)]
+            if odd := self._spellings(part, watched).difference(values):
+                alike = {name: self._spellings(name, wanted) for name, wanted in where.items()}
+                batch = self.among(alike | {part: odd})
+                for value, path in zip(batch.column(part), batch.paths, strict=True):
+                    yield part, value, path
+
+    def _spellings(self, part: str, values: Sequence[str]) -> set[str]:
+        wanted = set(map(loosely, values))
+        return {v for v in set(self.column(part)) if loosely(v) in wanted} if wanted else set()
 
     def keys(self, key: FileKey) -> Iterable[str]:
         """Joined by the one character that no name holds."""

@@ -70,7 +70,7 @@ def _audit(scratch: Scratch, policy: Policy, only: Only, timeout: float) -> _Sta
         ruleset = bind(db, policy, lambda name, spec: only.takes(name, spec.table))
         result = audit_rules(db, ruleset)
     oids = {table.label: table.oid for table in ruleset.catalog.tables}
-    exception_files = {exception.path for exception in policy.exceptions}
+    exception_files = {*(entry.path for entry in policy.exceptions), *policy.unreadable_exceptions}
     faults = {
         _identity(finding, oids): finding
         for finding in (*result.findings, *result.excepted)

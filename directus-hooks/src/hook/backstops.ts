@@ -2,15 +2,15 @@ import type { Knex } from 'knex';
 import { isDirectusError } from '../directus/directus-error.js';
 import type { GateApi } from '../worker/gate-api.js';
 import type { Action, Refusal } from '../worker/protocol.js';
-import { CHECK_MS } from './deadline.js';
 import { lookupsFor, runLookups } from './facts.js';
-import { questionAbout } from './gate.js';
-import { constraintRefusal, triggerRefusal } from './match-backstop.js';
+import { actorOf } from './gate.js';
+import { constraintRefusal, targetOf, triggerRefusal } from './match-backstop.js';
 import type { PostgresError, Statement } from './match-backstop.js';
 import type { Publication } from './publication.js';
-import { backstopError } from './refusal-errors.js';
+import { backstopError, plainError } from './refusal-errors.js';
 import { SideConnection } from './side-connection.js';
 import { TransactionMemory } from './transaction-memory.js';
+import type { Pending } from './transaction-memory.js';
 
 const ACTIONS: Record<string, Action> = { insert: 'create', update: 'update', del: 'delete' };
 /** The errors that Directus replaces with its own, dropping the name of the constraint. */
@@ -45,16 +45,16 @@ export class Backstops {
     // Deleting and sorting pass no filter, so the error itself has to change. Other errors are
     // left as they are until then, for extensions that write through knex and read their codes.
     const { manifest } = this.publication;
+    const violation = { error, statement: { sql: statement.sql }, action };
     const refusal =
       triggerRefusal(error, manifest) ??
       (action === 'delete' ? constraintRefusal(error, statement, manifest) : undefined);
     if (refusal) {
-      const { name, status, code, message, extensions } = this.refuse(refusal, action);
+      const { name, status, code, message, extensions } = this.refuse(refusal, violation);
       Object.assign(error, { name, status, code, message, extensions });
       return;
     }
 
-    const violation = { error, statement: { sql: statement.sql }, action };
     const replacement = REPLACED.get(error.code ?? '');
     this.byError.set(error, violation);
     if (replacement) {
@@ -69,8 +69,9 @@ export class Backstops {
     const refusal = violation && (await this.match(violation));
     if (!violation || !refusal) return error;
 
-    const precise = await this.askAfterAll(violation.error, refusal).catch(() => undefined);
-    return this.refuse(precise ?? refusal, violation.action);
+    const pending = pendingBehind(violation.error, refusal, violation.action);
+    await this.lookAfterAll(pending).catch(() => undefined);
+    return this.refuse(refusal, violation);
   }
 
   private violationBehind(error: unknown): Violation | undefined {
@@ -89,31 +90,42 @@ export class Backstops {
     return constraintRefusal(error, statement, publication.manifest);
   }
 
-  private refuse(refusal: Refusal, action: Action) {
-    this.api.report({ refusal, action, source: 'backstop', actor: null });
-    return backstopError(refusal);
+  /** A look-up says more than an index does: which kind of row has the key. */
+  private refuse(found: Refusal, { error, statement, action }: Violation) {
+    const pending = pendingBehind(error, found, action);
+    const code = pending?.lookups?.[found.rule];
+    const refusal =
+      pending?.governed.table.refusals.find(
+        (each) => each.rule === found.rule && each.code === code,
+      ) ?? found;
+    const actor = pending ? actorOf(pending.write) : null;
+    this.api.report({ refusal, action, source: 'backstop', actor });
+    // The field of a row that a cascade wrote is not on the caller's form.
+    const isOwnRow = targetOf(statement.sql ?? '') === refusal.table;
+    return isOwnRow ? backstopError(refusal) : plainError(refusal);
   }
 
   /**
-   * A covered row skipped its look-ups, which could have said more than the index does. Its
-   * transaction has failed, so they run beside it, and see committed rows only.
+   * A covered row skipped its look-ups. Its transaction has failed, so they run beside it, and see
+   * committed rows only.
    */
-  private async askAfterAll(error: Error, refusal: Refusal): Promise<Refusal | undefined> {
-    const unasked = TransactionMemory.unaskedBefore(error, refusal.table);
-    if (unasked?.write.action !== 'create') return undefined;
-    const wanted = lookupsFor(unasked.write, unasked.governed.table);
-    if (wanted.length === 0) return undefined;
+  private async lookAfterAll(pending: Pending | undefined): Promise<void> {
+    if (pending?.write.action !== 'create' || pending.lookups) return;
+    const wanted = lookupsFor(pending.write, pending.governed.table);
+    if (wanted.length === 0) return;
 
     const connection = new SideConnection(this.database);
     try {
-      const lookups = await runLookups(wanted, unasked.write, unasked.given, connection.query);
-      const answer = await this.api.check(questionAbout(unasked, { rows: [], lookups }), CHECK_MS);
-      const sameRule = 'refusal' in answer && answer.refusal.rule === refusal.rule;
-      return sameRule ? answer.refusal : undefined;
+      pending.lookups = await runLookups(wanted, pending.write, pending.given, connection.query);
     } finally {
       connection.close();
     }
   }
+}
+
+function pendingBehind(error: Error, { table }: Refusal, action: Action): Pending | undefined {
+  const latest = TransactionMemory.latestBefore(error, table);
+  return latest?.write.action === action ? latest : undefined;
 }
 
 /** What Directus takes for the field: the first brackets of `Key (a, b)=(1, 2) already exists`. */

@@ -14,7 +14,7 @@ import type { Publication } from './publication.js';
 import { gateError, unavailableError } from './refusal-errors.js';
 import type { Scope } from './scope.js';
 import { TransactionMemory } from './transaction-memory.js';
-import type { Unasked } from './transaction-memory.js';
+import type { Pending } from './transaction-memory.js';
 import type { Write } from './write.js';
 
 const MAX_VIEWS = 4;
@@ -75,7 +75,7 @@ export class Gate {
     const { action, collection } = write;
     const deadline = new Deadline(this.hurried ? HURRIED_MS : CHECK_MS);
     const memory = TransactionMemory.of(write.database);
-    memory?.unasked.delete(collection);
+    memory?.latest.delete(collection);
 
     for (let views = 0; views < MAX_VIEWS; views++) {
       const governed = await scope.resolve(collection, action, deadline);
@@ -85,12 +85,14 @@ export class Gate {
       const given = newValues(write, table, await access.presets(write));
       const covered = !write.draft && memory?.covered.get(collection) === view;
       if (covered && !leavesRequiredEmpty(write, table, given)) {
-        memory.unasked.set(collection, { write, governed, given });
+        memory.latest.set(collection, { write, governed, given });
         return null;
       }
 
       const facts = await readFacts(write, table, given, deadline);
-      const question = questionAbout({ write, governed, given }, facts);
+      const pending = { write, governed, given, lookups: facts.lookups };
+      memory?.latest.set(collection, pending);
+      const question = questionAbout(pending, facts);
       if (memory?.wasAllowed(question)) return null;
 
       const answer = await deadline.spend((leftMs) => api.check(question, leftMs));
@@ -119,7 +121,7 @@ export class Gate {
   }
 }
 
-export function questionAbout({ write, governed, given }: Unasked, facts: Facts): string {
+function questionAbout({ write, governed, given }: Pending, facts: Facts): string {
   return JSON.stringify({
     protocol: PROTOCOL,
     view: governed.view,
@@ -132,7 +134,7 @@ export function questionAbout({ write, governed, given }: Unasked, facts: Facts)
   } satisfies Question);
 }
 
-function actorOf(write: Write): string | null {
+export function actorOf(write: Write): string | null {
   return write.accountability?.user ?? null;
 }
 

@@ -39,12 +39,22 @@ export function constraintRefusal(
   { sql = '' }: Statement,
   manifest?: Manifest,
 ): Refusal | undefined {
-  // Errors from an enum or a domain name no table.
-  const table = manifest?.tables.get(error.table ?? targetOf(sql));
-  if (!table || (error.table !== undefined && error.schema !== table.schema)) return undefined;
+  const target = targetOf(sql);
   // Deleting a row that others point to also violates their foreign key, but breaks no rule.
-  if (error.code === '23503' && error.table !== targetOf(sql)) return undefined;
+  const mayBeOwn = error.code !== '23503' || error.table === target;
+  const named = manifest?.tables.get(error.table ?? '');
+  const isNamed = mayBeOwn && named?.schema === error.schema;
+  // An enum's or a domain's error names no table, and a partition's names the partition. One that
+  // arose inside a trigger has `where`.
+  const isOfTarget = error.table === undefined || error.where === undefined;
+  return (
+    (isNamed ? refusalAmong(named, error, sql) : undefined) ??
+    (isOfTarget ? refusalAmong(manifest?.tables.get(target), error, sql) : undefined)
+  );
+}
 
+function refusalAmong(table: Table | undefined, error: PostgresError, sql: string) {
+  if (!table) return undefined;
   const column = error.column ?? boundColumn(error, sql);
   const matches = table.backstops.filter(({ sqlstate, constraint, columns }) => {
     if (sqlstate !== error.code) return false;
@@ -63,7 +73,7 @@ const NAME = '"((?:[^"]|"")+)"';
 const TARGET = new RegExp(`^(?:insert into|update) ${NAME}`);
 const INSERTED = new RegExp(`^insert into ${NAME} \\((.*?)\\) values \\((.*?)\\)`, 's');
 
-function targetOf(sql: string): string {
+export function targetOf(sql: string): string {
   return unquote(TARGET.exec(sql)?.[1] ?? '');
 }
 

@@ -10,17 +10,33 @@ const recentByMessage = new Map<string, Refusal>();
 
 /** Marks the field in the Studio where one is at fault. */
 export function gateError(refusal: Refusal): DirectusError {
-  const { field, type, valid } = refusal;
-  if (field === null || !FIELD_TYPES.includes(type ?? '')) return backstopError(refusal);
+  if (!marksField(refusal)) return plainError(refusal);
 
   const message = messageOf(refusal);
   recentByMessage.delete(message);
   if (recentByMessage.set(message, refusal).size > MAX_REMEMBERED) {
     recentByMessage.delete(recentByMessage.keys().next().value ?? '');
   }
-  return new DirectusError(400, 'FAILED_VALIDATION', message, {
+  return validationError(refusal, { field: refusal.field });
+}
+
+/**
+ * The same, but `field` waits for `restoreDetails`: an import carries on after an error that has
+ * one, and Postgres has ended the transaction. The Studio's import dialog needs `rows`.
+ */
+export function backstopError(refusal: Refusal): DirectusError {
+  return marksField(refusal) ? validationError(refusal, { rows: [] }) : plainError(refusal);
+}
+
+function marksField({ field, type }: Refusal): boolean {
+  return field !== null && FIELD_TYPES.includes(type ?? '');
+}
+
+function validationError(refusal: Refusal, place: object): DirectusError {
+  const { type, valid } = refusal;
+  return new DirectusError(400, 'FAILED_VALIDATION', messageOf(refusal), {
     collection: refusal.table,
-    field,
+    ...place,
     type,
     ...(valid && { valid }),
     validation_message: refusal.message,
@@ -28,11 +44,8 @@ export function gateError(refusal: Refusal): DirectusError {
   });
 }
 
-/**
- * Has no `field`: an import carries on after such an error, and Postgres has ended the transaction.
- * The Studio shows this code in a dialog, with the message.
- */
-export function backstopError(refusal: Refusal): DirectusError {
+/** The Studio shows this code in a dialog, with the message. */
+export function plainError(refusal: Refusal): DirectusError {
   return new DirectusError(400, 'INVALID_PAYLOAD', messageOf(refusal), {
     driftstop: detailsOf(refusal),
   });
@@ -49,13 +62,20 @@ export function isRefusal(error: unknown): boolean {
   return isRecord(error) && isRecord(error.extensions) && 'driftstop' in error.extensions;
 }
 
-/** An import rebuilds each error that has a `field`, and keeps only the message of ours. */
+/**
+ * For the `request.error` filter, when any import is over. It rebuilt each error that had a `field`,
+ * and kept only the message of ours.
+ */
 export function restoreDetails(errors: unknown): void {
   if (!Array.isArray(errors)) return;
   for (const error of errors) {
     if (!isRecord(error) || !isRecord(error.extensions)) continue;
+    const { extensions } = error;
     const refusal = recentByMessage.get(String(error.message));
-    if (refusal) error.extensions.driftstop ??= detailsOf(refusal);
+    if (refusal) extensions.driftstop ??= detailsOf(refusal);
+    if (extensions.code === 'FAILED_VALIDATION' && isRecord(extensions.driftstop)) {
+      extensions.field ??= extensions.driftstop.field;
+    }
   }
 }
 

@@ -1,5 +1,7 @@
+import type { EventEmitter } from 'node:events';
 import type { Accountability } from '@directus/types';
 import type { Knex } from 'knex';
+import type { Facts } from './facts.js';
 import type { NewValues } from './new-values.js';
 import type { Governed } from './scope.js';
 import type { Write } from './write.js';
@@ -7,22 +9,24 @@ import type { Write } from './write.js';
 const MAX_QUESTIONS = 10_000;
 const MAX_QUESTION_LENGTH = 2000;
 
-/** A write that was left to Postgres, with what it takes to ask about it after all. */
-export interface Unasked {
+/** A write on its way to Postgres, with what it takes to word a refusal from there. */
+export interface Pending {
   write: Write;
   governed: Governed;
   given: NewValues;
+  /** Absent where an earlier verdict covered the write. */
+  lookups?: Facts['lookups'];
 }
 
 const memories = new WeakMap<Knex, TransactionMemory>();
-const unaskedByError = new WeakMap<object, Map<string, Unasked>>();
+const latestByError = new WeakMap<object, Map<string, Pending>>();
 
 /** What one transaction has been told already, so that a batch need not ask for every row. */
 export class TransactionMemory {
   /** By collection, the view under which Postgres enforces all of its rules. */
   readonly covered = new Map<string, string>();
-  /** By collection, the latest write, if it was covered. */
-  readonly unasked = new Map<string, Unasked>();
+  /** By collection, the latest write, if it was governed. */
+  readonly latest = new Map<string, Pending>();
   /** By caller, then by action and collection. */
   readonly presets = new Map<Accountability, Map<string, object>>();
   private readonly allowed = new Set<string>();
@@ -35,12 +39,15 @@ export class TransactionMemory {
     return memory;
   }
 
-  static unaskedBefore(error: object, collection: string): Unasked | undefined {
-    return unaskedByError.get(error)?.get(collection);
+  static latestBefore(error: object, collection: string): Pending | undefined {
+    return latestByError.get(error)?.get(collection);
   }
 
   private constructor(transaction: Knex) {
-    transaction.on('query-error', (error: object) => unaskedByError.set(error, this.unasked));
+    // Ahead of the listener that passes the error on to the pool's, and so to `Backstops`.
+    (transaction.client as EventEmitter).prependListener('query-error', (error: object) =>
+      latestByError.set(error, this.latest),
+    );
   }
 
   wasAllowed(question: string): boolean {

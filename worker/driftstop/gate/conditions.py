@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from driftstop.rules.base import TableRule
-from driftstop.rules.parts.row_sql import columns_read, over_row, typed_row
+from driftstop.rules.parts.row_sql import over_row, typed_row, with_sources
 from driftstop.rules.parts.writes import Write
 from driftstop.sources.sql import Sql, all_of, compose, ident, join, text_of, trusted
 from driftstop.sources.tables import Table
@@ -18,9 +18,7 @@ Evaluate = Callable[[str, list[Any]], Any]
 
 def columns_needed(rule: TableRule[Any]) -> list[str]:
     """Those that the rule and its exceptions read, and those that generate them."""
-    own = [*rule.columns, *rule.scope_columns]
-    generated = (c.default or "" for c in map(rule.table.column, own) if c.generated)
-    return list(dict.fromkeys([*own, *columns_read(" ; ".join(generated), rule.table)]))
+    return with_sources(rule.table, [*rule.columns, *rule.scope_columns])
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import psycopg
@@ -16,10 +17,11 @@ from driftstop.rules.base import TableRule
 from driftstop.rules.holds import RULE_UNCHECKED
 from driftstop.rules.parts.proof import Proof
 from driftstop.rules.parts.refusals import Lookup, Refusal
+from driftstop.rules.parts.user_triggers import interference
 from driftstop.rules.parts.writes import Write
 from driftstop.sources.directus_metadata import Metadata
 from driftstop.sources.postgres import cause_of
-from driftstop.sources.sql import Sql
+from driftstop.sources.sql import Sql, compose, names
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,30 @@ class GatedRule:
             tests = [breach.when[operation] for breach in breaches]
             conditions = Conditions(rule, tests, breaches[0].excused_row(operation))
             self._breaches[operation] = ([breach.refusal for breach in breaches], conditions)
+        self._rewritten: set[Operation] = set()  # a trigger of the user's may set its columns
+        self._left_to_postgres: set[Operation] = set()
+        if rule.table.before_triggers:
+            self._allow_for_triggers()
+
+    def _allow_for_triggers(self) -> None:
+        """What counts is the stored row, which only a proved backstop sees."""
+        rule = self.rule
+        reads = rule.reads if rule.judged_by_worker else [rule.table, *rule.reads]
+        for operation in self.operations:
+            if interference(rule.table, operation, rule.columns).changes_columns:
+                self._rewritten.add(operation)
+            may = interference(rule.table, operation, columns_needed(rule), reads)
+            differs = may.changes_columns or may.drops_row or may.writes_other_rows
+            if differs and self.proof.state.covers_new_writes:
+                self._left_to_postgres.add(operation)
+
+    @cached_property
+    def _types(self) -> Conditions | None:
+        """Never true, but fails on a value that its column cannot hold, which no trigger sees."""
+        columns = map(self.rule.table.column, columns_needed(self.rule))
+        typed = [column.name for column in columns if not (column.is_text or column.generated)]
+        test = compose("ROW({})::text = ''", names(typed, "new"))
+        return Conditions(self.rule, [test], None) if typed else None
 
     @property
     def operations(self) -> set[Operation]:
@@ -65,6 +91,12 @@ class GatedRule:
         if self.proof.state.covers_new_writes and unseen.intersection(rule.columns):
             return None  # Postgres will see the real value, and the related row
         refusals, conditions = self._breaches[write.operation]
+        # The hook tries a version's update on Postgres, but not the version of a new item.
+        is_untried = write.draft and write.operation == "insert"
+        if write.operation in self._left_to_postgres and not is_untried:
+            if self._types is None:
+                return None
+            conditions = self._types
         try:
             number = conditions.first_true(evaluate, write)
         except psycopg.DataError as error:
@@ -77,7 +109,11 @@ class GatedRule:
 
     def held(self, write: Write, evaluate: Evaluate) -> Refusal | None:
         conditions = self._waiting.get(write.operation)
-        if self.hold is None or conditions is None or write.draft or self.rule.ignores(write):
+        if self.hold is None or conditions is None or write.draft:
+            return None
+        if write.operation in self._rewritten:
+            return refusal_of(self.hold)
+        if self.rule.ignores(write):
             return None
         try:
             is_unknown = write.unknown.intersection(self.rule.columns)
@@ -88,7 +124,9 @@ class GatedRule:
 
     def looked_up(self, write: Write) -> Refusal | None:
         answer = write.lookups.get(self.rule.name)
-        return self.rule.refusal_from_lookup(answer) if answer and not write.draft else None
+        if not answer or write.draft or write.operation in self._left_to_postgres:
+            return None
+        return self.rule.refusal_from_lookup(answer)
 
 
 def refusal_of(hold: Hold) -> Refusal:

@@ -2,14 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from psycopg.errors import LockNotAvailable
 
 from driftstop.errors import UncheckableError
-from driftstop.sources.postgres import Connection, one_value
+from driftstop.sources.postgres import OWN_SCHEMA, Connection, one_value
 from driftstop.sources.sql import named_queries
+from driftstop.sources.sql_tokens import called_names
 from driftstop.sources.tables import (
+    BeforeTrigger,
     Column,
     Constraint,
     ConstraintKind,
@@ -98,11 +102,17 @@ def _read(db: Connection, locked: set[int]) -> Catalog:
         table.constraints.append(Constraint(*row))
     for table, row in rows("indexes"):
         table.indexes.append(Index(*row))
+    functions = _Functions(db)
     for table, row in rows("triggers"):
         row[2] = Firing(row[2])
-        row[6] = tuple(part.decode(errors="replace") for part in row[6].split(b"\0")[:-1])
-        row[8:] = [Function(*row[8:])]
+        row[6] = _arguments(row[6])
+        row[8:] = [functions.with_calls(Function(*row[8:]))]
         table.triggers.append(Trigger(*row))
+    for table, (firing, on_child, arguments, *row) in rows("before_triggers"):
+        function = functions.with_calls(Function(*row))
+        table.before_triggers.append(
+            BeforeTrigger(Firing(firing), on_child, _arguments(arguments), function)
+        )
     catalog = Catalog(tables.values(), one_value(db, "SELECT current_schemas(false)::text[]"))
     for view, source in db.execute(_QUERIES["view_sources"], oids):
         catalog.view_sources[view].append(source)
@@ -111,6 +121,32 @@ def _read(db: Connection, locked: set[int]) -> Catalog:
         if varies:
             catalog.varying_functions.add(name)
     return catalog
+
+
+def _arguments(packed: bytes) -> tuple[str, ...]:
+    return tuple(part.decode(errors="replace") for part in packed.split(b"\0")[:-1])
+
+
+class _Functions:
+    """The user's functions. A call is taken to reach every one of that name."""
+
+    def __init__(self, db: Connection) -> None:
+        self._by_name: dict[str, list[Function]] = defaultdict(list)
+        self._called = cache(called_names)
+        for row in map(list, db.execute(_QUERIES["functions"])):
+            row[5] = tuple(row[5])
+            self._by_name[row[1]].append(Function(*row))
+
+    def with_calls(self, function: Function) -> Function:
+        if function.schema == OWN_SCHEMA or not self._by_name:
+            return function
+        reached = [function]
+        seen: set[str] = set()
+        for caller in reached:
+            for name in sorted(self._called(caller.body) - seen):
+                seen.add(name)
+                reached.extend(self._by_name.get(name, ()))
+        return replace(function, calls=tuple(reached[1:]))
 
 
 def catalog_fingerprint(db: Connection) -> str:

@@ -81,10 +81,35 @@ SELECT t.tgrelid::int8, t.tgname, pg_get_triggerdef(t.oid), t.tgtype::int,
          WHERE copy.tgenabled NOT IN ('O', 'A')),
        t.tgqual IS NOT NULL OR cardinality(t.tgattr::int2[]) > 0, t.tgnewtable, t.tgargs,
        t.xmin::text || '/' || p.xmin::text,
-       n.nspname, p.proname, p.prosrc, p.prosecdef, p.provolatile = 'v', coalesce(p.proconfig, '{}')
+       n.nspname, p.proname, p.prosrc, p.prosecdef, p.provolatile = 'v', coalesce(p.proconfig, '{}'),
+       l.lanname
 FROM pg_trigger t JOIN pg_proc p ON p.oid = t.tgfoid JOIN pg_namespace n ON n.oid = p.pronamespace
+JOIN pg_language l ON l.oid = p.prolang
 WHERE t.tgrelid = ANY ($1::int8[]::oid[]) AND NOT t.tgisinternal
 ORDER BY t.tgrelid, t.tgname;
+
+-- name: before_triggers
+-- Those that an ordinary write's rows meet. Before Postgres 15, a partition's copy is internal.
+WITH RECURSIVE family (top, member) AS (
+  SELECT given, given FROM unnest($1::int8[]::oid[]) AS given
+  UNION
+  SELECT top, inhrelid FROM family JOIN pg_inherits ON inhparent = member
+)
+SELECT DISTINCT top::int8, t.tgtype::int, member <> top, t.tgargs,
+       n.nspname, p.proname, p.prosrc, p.prosecdef, p.provolatile = 'v', coalesce(p.proconfig, '{}'),
+       l.lanname
+FROM family JOIN pg_class c ON c.oid = member JOIN pg_trigger t ON t.tgrelid = member
+JOIN pg_proc p ON p.oid = t.tgfoid JOIN pg_namespace n ON n.oid = p.pronamespace
+JOIN pg_language l ON l.oid = p.prolang
+WHERE t.tgtype & 3 = 3 AND t.tgenabled IN ('O', 'A') AND c.relkind <> 'p';
+
+-- name: functions
+-- The user's own functions and procedures that a trigger can call.
+SELECT n.nspname, p.proname, p.prosrc, p.prosecdef, p.provolatile = 'v', coalesce(p.proconfig, '{}'),
+       l.lanname
+FROM pg_proc p JOIN pg_namespace n ON n.oid = p.pronamespace JOIN pg_language l ON l.oid = p.prolang
+WHERE p.oid >= 16384 AND p.prorettype <> 'trigger'::regtype AND NOT EXISTS (
+  SELECT FROM pg_depend WHERE classid = 'pg_proc'::regclass AND objid = p.oid AND deptype = 'e');
 
 -- name: view_sources
 -- The relations that each view reads.

@@ -1,6 +1,7 @@
 """Splits SQL into tokens. Postgres does the parsing; this only sees which words are there."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, cast
 
@@ -8,17 +9,18 @@ Kind = Literal["string", "name", "word", "number", "symbol"]
 
 _TOKEN = re.compile(
     r"""
-      (?P<skip>\s+|--[^\n]*|/\*.*?\*/)
+      (?P<skip>\s+|--[^\n\r]*|/\*.*?\*/)
     | [eE]'(?P<escaped>(?:[^'\\]|\\.|'')*+)'
     | '(?P<string>(?:[^']|'')*+)'
     | (?P<tag>\$\w*\$)(?P<dollar>.*?)(?P=tag)
     | "(?P<name>(?:[^"]|"")*+)"
     | (?P<number>\d+(?:\.\d*)?(?:[eE][+-]?\d+)?)
     | (?P<word>[^\W\d][\w$]*)
-    | (?P<symbol>::|[-+*/<>=~!@#%^&|?]+|.)
+    | (?P<symbol>::|(?:(?!--|/\*)[-+*/<>=~!@#%^&|?])+|.)
     """,
     re.VERBOSE | re.DOTALL,
 )
+_COMMENT_EDGE = re.compile(r"/\*|\*/")
 
 
 @dataclass(frozen=True)
@@ -35,9 +37,23 @@ class Token:
         return self.kind in ("word", "symbol") and self.text in texts
 
 
+def _matches(sql: str) -> Iterator[re.Match[str]]:
+    place = 0
+    while match := _TOKEN.match(sql, place):
+        yield match
+        place = match.end()
+        if match[0].startswith("/*"):  # comments nest
+            depth = 0
+            for edge in _COMMENT_EDGE.finditer(sql, match.start()):
+                depth += 1 if edge[0] == "/*" else -1
+                place = edge.end()
+                if depth == 0:
+                    break
+
+
 def tokenize(sql: str) -> list[Token]:
     tokens = []
-    for match in _TOKEN.finditer(sql):
+    for match in _matches(sql):
         group = match.lastgroup or "skip"
         text = match[group]
         if group in ("string", "escaped"):
@@ -60,6 +76,16 @@ def identifiers(sql: str) -> set[str]:
         token.text
         for token, after in zip(tokens, following, strict=False)
         if token.is_identifier and not after.is_("(")
+    }
+
+
+def called_names(sql: str) -> set[str]:
+    """The names that may be called as functions."""
+    tokens = [Token("symbol", ""), *tokenize(sql)]
+    return {
+        token.text
+        for before, token, after in zip(tokens, tokens[1:], tokens[2:], strict=False)
+        if token.is_identifier and after.is_("(") and not before.is_("into")
     }
 
 

@@ -128,6 +128,9 @@ class Function:
     security_definer: bool
     volatile: bool
     settings: tuple[str, ...]
+    language: str = "plpgsql"
+    # Of a trigger's function: the user's functions that it may reach, however indirectly.
+    calls: tuple["Function", ...] = field(default=(), compare=False)
 
 
 @dataclass(frozen=True)
@@ -140,6 +143,16 @@ class Trigger:
     new_table: str | None
     arguments: tuple[str, ...]
     revision: str  # changes whenever the trigger or its function does
+    function: Function
+
+
+@dataclass(frozen=True)
+class BeforeTrigger:
+    """An enabled BEFORE trigger for each row, on a table or on one beneath it."""
+
+    firing: Firing
+    on_child: bool
+    arguments: tuple[str, ...]
     function: Function
 
 
@@ -160,6 +173,7 @@ class Table:
     constraints: list[Constraint] = field(default_factory=list)
     indexes: list[Index] = field(default_factory=list)
     triggers: list[Trigger] = field(default_factory=list)
+    before_triggers: list[BeforeTrigger] = field(default_factory=list)
 
     @property
     def label(self) -> str:

@@ -1,6 +1,6 @@
 """SQL over one row, whether it is a table's, a trigger's or the gate's."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import pairwise
 
 from driftstop.sources.catalog import Catalog
@@ -40,6 +40,12 @@ def columns_read(sql: str, table: Table) -> tuple[str, ...]:
         if not before.is_(".") or qualifier.text in own:
             found.add(token.text)
     return tuple(column for column in table.columns if column in found)
+
+
+def with_sources(table: Table, columns: Collection[str]) -> list[str]:
+    """The columns, and those that generate any of them."""
+    generated = (c.default or "" for c in map(table.column, columns) if c.generated)
+    return list(dict.fromkeys([*columns, *columns_read(" ; ".join(generated), table)]))
 
 
 def _reads_whole_row(sql: str, table: Table) -> bool:

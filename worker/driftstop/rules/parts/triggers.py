@@ -11,10 +11,11 @@ from driftstop.rules.parts.names import is_ours, object_name, owner_of, owner_ta
 from driftstop.rules.parts.proof import Proof
 from driftstop.rules.parts.refusals import Refusal
 from driftstop.rules.parts.steps import Lock, Step, Wanted, refuse_heirs
+from driftstop.rules.parts.user_triggers import may_refuse
 from driftstop.sources.catalog import Catalog
 from driftstop.sources.postgres import OWN_SCHEMA
 from driftstop.sources.sql import Sql, compose, dollar_quoted, ident, join, names, text_of, trusted
-from driftstop.sources.sql_tokens import identifiers, tokenize
+from driftstop.sources.sql_tokens import tokenize
 from driftstop.sources.tables import Firing, Function, Table, Trigger
 
 NEW_ROWS = "driftstop_added"
@@ -231,9 +232,7 @@ def users_trigger(table: Table, columns: Sequence[str]) -> Proof | None:
     for trigger in table.triggers:
         if not trigger.enabled or is_ours(trigger.function.name):
             continue
-        mentioned = identifiers(trigger.function.body) | set(trigger.arguments)
-        mentioned |= identifiers(trigger.definition)
-        if not columns or mentioned.intersection(columns):
+        if may_refuse(trigger, columns):
             why = f"Your trigger {trigger.name} may enforce it, but that cannot be proved."
             return Proof(State.UNPROVEN, why)
     return None

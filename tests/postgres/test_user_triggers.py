@@ -158,13 +158,14 @@ def test_a_hold_covers_what_a_trigger_may_write(bound, db):
     assert [code_of(engine, *write) for write in writes] == ["WRITE_HELD"] * 2
 
 
-def test_the_gate_closes_no_hole_in_an_index_behind_a_trigger(bound, db):
+def test_a_trigger_starts_no_hold_where_the_gate_makes_up_for_an_index(bound, db):
     engine = bound(KEY, applied=False)
-    db.execute("CREATE UNIQUE INDEX ON t (code)")
+    db.execute(f"CREATE UNIQUE INDEX ON t (code); {trigger(FILLS)}")
+    assert engine.audit().holds == []
     assert code_of(engine, "create", {"code": "K"}) is None
-    db.execute(trigger("NEW.code := lower(NEW.code); RETURN NEW"))
-    assert code_of(engine, "create", {"code": "K"}) == "WRITE_HELD"
-    assert [hold.name for hold in engine.audit().holds] == ["key"]
+    assert code_of(engine, "create", {"code": "k"}) == "WRITE_HELD"
+    taken = {"key": "DUPLICATE_KEY"}
+    assert code_of(engine, "create", {"code": "K"}, lookups=taken) == "DUPLICATE_KEY"
 
 
 def test_a_trigger_on_a_partition_counts(bound, db):

@@ -54,18 +54,18 @@ class GatedRule:
             tests = [breach.when[operation] for breach in breaches]
             conditions = Conditions(rule, tests, breaches[0].excused_row(operation))
             self._breaches[operation] = ([breach.refusal for breach in breaches], conditions)
-        self._rewritten: set[Operation] = set()  # a trigger of the user's may set its columns
+        self._always_held: set[Operation] = set()  # the payload does not show what they change
         self._left_to_postgres: set[Operation] = set()
         if rule.table.before_triggers:
-            self._allow_for_triggers()
+            self._allow_for_triggers(is_held=hold is not None)
 
-    def _allow_for_triggers(self) -> None:
+    def _allow_for_triggers(self, is_held: bool) -> None:
         """What counts is the stored row, which only a proved backstop sees."""
         rule = self.rule
         reads = rule.reads if rule.judged_by_worker else [rule.table, *rule.reads]
         for operation in self.operations:
-            if interference(rule.table, operation, rule.columns).changes_columns:
-                self._rewritten.add(operation)
+            if is_held and interference(rule.table, operation, rule.columns).changes_columns:
+                self._always_held.add(operation)
             may = interference(rule.table, operation, columns_needed(rule), reads)
             differs = may.changes_columns or may.drops_row or may.writes_other_rows
             if differs and self.proof.state.covers_new_writes:
@@ -111,7 +111,7 @@ class GatedRule:
         conditions = self._waiting.get(write.operation)
         if self.hold is None or conditions is None or write.draft:
             return None
-        if write.operation in self._rewritten:
+        if write.operation in self._always_held:
             return refusal_of(self.hold)
         if self.rule.ignores(write):
             return None

@@ -8,7 +8,6 @@ from driftstop.findings import Hold, Omission, Reason, State
 from driftstop.policy.specs import Mode, RuleSpec
 from driftstop.rules.base import TableRule
 from driftstop.rules.parts.proof import Proof
-from driftstop.rules.parts.user_triggers import interference
 
 RULE_UNCHECKED = "RULE_UNCHECKED"
 
@@ -26,14 +25,6 @@ def settled(proof: Proof, has_offenders: bool) -> Proof:
     return replace(proof, state=State.PRESENT)
 
 
-def _gate_closes_hole(rule: TableRule[Any], proof: Proof) -> bool:
-    """It cannot where a trigger may change the row after the gate has seen it."""
-    return proof.gate_closes_hole and not any(
-        interference(rule.table, operation, rule.columns).changes_columns
-        for operation in rule.guarded
-    )
-
-
 def hold_of(
     rule: TableRule[Any], proofs: Mapping[str, Proof], specs: Mapping[str, RuleSpec]
 ) -> Hold | None:
@@ -43,7 +34,7 @@ def hold_of(
         return None
     reasons = []
     own = proofs[rule.name]
-    if not (rule.judged_by_worker or own.state.covers_new_writes or _gate_closes_hole(rule, own)):
+    if not (rule.judged_by_worker or own.state.covers_new_writes or own.gate_closes_hole):
         message = f"Postgres does not enforce {rule.name}. {own.why}"
         reasons.append(Reason(backstop_code(spec), message, "driftstop apply"))
     for name in spec.needs:

@@ -12,11 +12,12 @@ from driftstop.errors import UncheckableError
 from driftstop.findings import Omission
 from driftstop.policy.exceptions import PolicyException
 from driftstop.policy.model import Policy
-from driftstop.policy.specs import Mode, RuleSpec
+from driftstop.policy.specs import Mode, RuleSpec, VocabularySpec
 from driftstop.rules.base import Rule, Site, TableRule
 from driftstop.rules.file_rules import kept_in_files
 from driftstop.rules.inferred import infer_rules
 from driftstop.rules.kinds import KINDS
+from driftstop.rules.parts.members import Members
 from driftstop.rules.planned_tables import add_planned_tables
 from driftstop.sources.catalog import Catalog, read_catalog
 from driftstop.sources.directus_metadata import Metadata, read_metadata
@@ -121,7 +122,8 @@ def bind(db: Connection, policy: Policy, selected: Selection | None = None) -> R
         if omission := kept_in_files(name, spec, policy, catalog):
             ruleset.skipped.append(omission)
             continue
-        if why := _lacking_column(spec, catalog):
+        is_unasked = spec.mode is Mode.AUDIT and name not in policy.places
+        if why := _lacking_column(spec, catalog) or (is_unasked and _unfit_words(spec, catalog)):
             ruleset.skipped.append(Omission(name, why, spec.table))
             continue
         applying.append(name)
@@ -141,6 +143,20 @@ def _lacking_column(spec: RuleSpec, catalog: Catalog) -> str | None:
     if table and (table.locked or spec.only_with.column in table.columns):
         return None
     return f"It applies only where {spec.only_with.table} has the column {spec.only_with.column}."
+
+
+def _unfit_words(spec: RuleSpec, catalog: Catalog) -> str | None:
+    """Else a vocabulary that a pack has gained would fail the audit of one who stores numbers."""
+    if not (isinstance(spec, VocabularySpec) and (table := catalog.find(spec.table))):
+        return None
+    column = table.columns.get(spec.column)
+    if (
+        column
+        and column.category in "NB"
+        and not all(map(Members(column, {}, ()).fits, spec.values or ()))
+    ):
+        return f"{table.label}.{column.name} is {column.type}, so give the rule your own `values`."
+    return None
 
 
 def _bound(db: Connection, name: str, spec: RuleSpec, site: Site, inferred: bool) -> Rule[Any]:

@@ -83,8 +83,11 @@ def _mode(infer: InferSpec, table: Table) -> Mode:
 
 def _claims(policy: Policy, catalog: Catalog) -> Iterator[Claim]:
     """The inferred rules that written ones replace."""
-    for spec in policy.rules.values():
+    for name, spec in policy.rules.items():
         table = catalog.find(spec.table or "")
+        is_unasked = spec.mode is Mode.AUDIT and name not in policy.places
+        if table and is_unasked and _mode(policy.infer, table) is not Mode.AUDIT:
+            continue  # a rule that a pack has gained must not loosen the gate
         if table and isinstance(spec, VocabularySpec):
             yield table.label, spec.column, _ending(spec.path)
             if spec.required and not spec.path:

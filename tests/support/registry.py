@@ -1,6 +1,7 @@
 """The demo's registry, brought to where the registrar can write."""
 
 import hashlib
+from pathlib import Path
 
 from driftstop import registrar
 from driftstop.sources.postgres import connect
@@ -8,11 +9,15 @@ from tests.support.engine import Engine, policy_of
 
 POLICY = "version: 1\npacks: [dot-tools]\ninfer: false\n"
 
-MEND = """
+# The demo's governance tables state no version, quorum or artifact. These do, so they need no
+# mapping. The older tools' files are not deployed in a test, so they lose their paths.
+MEND = (Path(__file__).parents[1] / "fixtures/registries/versioned_governance.sql").read_text()
+MEND += """
 UPDATE dot_tools SET status = 'retired' WHERE status IS DISTINCT FROM 'active';
+UPDATE dot_tools SET file_path = NULL;
 INSERT INTO governance_object_ownership (object_scope, owner_ref) VALUES ('dot_tools', 'platform');
 INSERT INTO apr_action_types (code, handler_ref, policy_version, quorum)
-VALUES ('register_dot', 'driftstop.register', '1', 2)"""
+VALUES ('patch_tool', 'tools.patch', '1', 1), ('register_dot', 'driftstop.register', '1', 2)"""
 
 _COUNTS = """
 SELECT (SELECT count(*) FROM driftstop.registration_effects),

@@ -160,7 +160,8 @@ def test_one_index_over_effect_and_nonce_is_conflated(registry):
 
 
 def test_the_registrar_works_under_the_users_own_names(registry):
-    registry.sql("""ALTER TABLE dot_tools RENAME file_path TO "File %s";
+    registry.sql("""DROP TRIGGER trg_path ON dot_tools;
+                    ALTER TABLE dot_tools RENAME file_path TO "File %s";
                     ALTER TABLE governance_object_ownership RENAME TO stewards;
                     ALTER TABLE stewards RENAME owner_ref TO team;
                     ALTER TABLE stewards DROP role""")

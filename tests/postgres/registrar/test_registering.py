@@ -102,6 +102,33 @@ def test_new_authority_is_a_new_effect_once_the_old_head_is_retired(registry, ch
     assert registry.register(nonce).effect.identity != first.effect.identity
 
 
+@pytest.mark.parametrize("pruned", [False, True])
+@pytest.mark.parametrize("change", [NEW_VERSION, NEW_SCOPE])
+def test_a_request_buys_one_effect(registry, change, pruned):
+    request = registry.approve()
+    registry.register(registry.grant(request))
+    registry.sql(f"{RETIRE}; {change}; {EXPIRE}")
+    if pruned:
+        registrar.prune(registry.db, registry.policy, 0)
+    with refused(registry, "REQUEST_SPENT"):
+        registry.grant(request)
+    (listed,) = registrar.approved_requests(registry.db, registry.policy)
+    assert listed.problem.code == "REQUEST_SPENT"
+    assert registry.register(registry.nonce()).row
+
+
+def test_two_grants_of_a_request_that_was_edited_buy_one_effect(registry):
+    request = registry.approve()
+    for_a = registry.grant(request)
+    registry.deploy("b", "one")
+    retarget = "UPDATE approval_requests SET target_code = $1, artifact_path = $2"
+    registry.sql(retarget, "DOT-B", "b")
+    registry.register(registry.grant(request), "DOT-B", "b")
+    registry.sql(retarget, "DOT-A", "bin/a")
+    with refused(registry, "REQUEST_SPENT"):
+        registry.register(for_a)
+
+
 def test_an_ungoverned_policy_version_is_held(registry):
     nonce = registry.nonce()
     registry.sql(NEW_VERSION.replace("SET", "SET quorum = NULL,"))

@@ -21,6 +21,7 @@ from driftstop.sources.tables import Column, Table
 from driftstop.words import quoted
 
 _LOCK_WAIT = "10s"
+REFUSALS_BY_POSTGRES = (psycopg.IntegrityError, psycopg.DataError, psycopg.errors.RaiseException)
 
 
 @contextmanager
@@ -41,7 +42,7 @@ def locked_table(db: Connection, policy: Policy, name: str) -> Iterator[tuple[Ru
         try:
             yield ruleset, table
             db.execute("SET CONSTRAINTS ALL IMMEDIATE")  # a dry run never reaches its commit
-        except (psycopg.IntegrityError, psycopg.DataError, psycopg.errors.RaiseException) as error:
+        except REFUSALS_BY_POSTGRES as error:
             raise _refusal_by_postgres(error) from error
 
 

@@ -1,13 +1,21 @@
 """Retires the row that holds a key, and gives the key to its successor, in one transaction."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 
-from driftstop.backstop.changed_rows import as_stored, hold_on, locked_table, rules_on
+from driftstop.backstop.changed_rows import (
+    REFUSALS_BY_POSTGRES,
+    as_stored,
+    hold_on,
+    locked_table,
+    rules_on,
+)
 from driftstop.backstop.successors import KeyedRows, Row
 from driftstop.errors import RefusedError, UncheckableError, UsageError
 from driftstop.policy.model import Policy
 from driftstop.policy.specs import UniqueSpec
+from driftstop.rules.parts.index_proof import canonical
 from driftstop.rules.ruleset import Ruleset
 from driftstop.rules.unique import Unique
 from driftstop.sources.postgres import Connection, one_value
@@ -144,8 +152,21 @@ class _Handover:
         return before
 
     def _copy(self, old: Row, values: Mapping[str, str | None]) -> str:
+        """The key keeps its spelling, unless new rows must have the canonical one."""
         rows = self._rows
         row = {**rows.fresh(), **rows.inherited(old, always=self._rule.columns), **values}
+        respelt = {
+            name: one_value(self._db, compose("SELECT {}", canonical(compose("{}", row[name]))))
+            for name in self._rule.spec.canonical
+            if name in row and name not in values
+        }
+        if row | respelt != row:
+            with suppress(RefusedError, *REFUSALS_BY_POSTGRES), self._db.transaction():
+                return self._insert(row)
+        return self._insert(row | respelt)
+
+    def _insert(self, row: Row) -> str:
+        rows = self._rows
         insert = compose(
             "INSERT INTO {} ({}) VALUES ({}) RETURNING {}::text",
             self._table.sql,

@@ -77,6 +77,7 @@ rules:
     enabled: ${settings.unique_path}
     table: dot_tools
     columns: [file_path]
+    ignore_empty: true
     where: {status: [draft, active]}
     severity: warning
     hold_writes: false
@@ -190,6 +191,7 @@ registrar:
   owner_scope: dot_tools
   head_rule: one-current-head
   artifact_rules: [one-head-per-path, one-effect-per-hash]
+  only_way_in: {rule: registrar-only, setting: registrar_only}
   codes:
     head: HEAD_POLICY_UNRESOLVED
     unbound: APR_NOT_BOUND_TO_ARTIFACT
@@ -206,19 +208,34 @@ registrar:
   nonces: {table: nonces, column: nonce_digest}
   grants: {table: grants}
   records: {table: records}
+  # Governance tables come in two shapes. `fallbacks` has the second's name for each column.
   owners:
     table: governance_object_ownership
     scope: ${.object_scope}
     owner: ${.owner_ref}
+    duty: ${.scope}
+    until: ${.effective_to}
     where: {role: accountable, status: active}
+    fallbacks:
+      object_scope: ${.object_ref}
+      owner_ref: ${.owner_gov_code}
+      role: ${.owner_kind}
+      status: ${.lifecycle_status}
+      scope: {constant: ""}
+      effective_to: {constant: ""}
   policies:
     table: apr_action_types
     operation: ${.code}
     version: ${.policy_version}
     quorum: ${.quorum}
+    quorums:
+      high: {human: 1, ai_council: 2}
     handler: ${.handler_ref}
     unimplemented: [unimplemented]
     where: {status: active}
+    fallbacks:
+      code: ${.action_code}
+      quorum: ${.risk_level}
   requests:
     table: approval_requests
     key: id
@@ -228,10 +245,17 @@ registrar:
     hash: ${.artifact_hash}
     requester: ${.requested_by}
     where: {status: approved}
+    fallbacks:
+      action_code: ${.proposed_action_code}
+      target_code: ${.target_entity_code}
+      requested_by: ${.source}
   approvals:
     table: apr_approvals
     request: ${.request_id}
     approver: ${.approver}
+    role: ${.approver_type}
     decision: ${.decision}
     approve: [approve, approved]
     reject: [reject, rejected]
+    fallbacks:
+      request_id: ${.apr_id}

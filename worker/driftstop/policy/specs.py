@@ -152,6 +152,7 @@ class UniqueSpec(TableRuleSpec):
     where: dict[Name, SomeTexts] = {}
     canonical: Texts = ()
     nulls: Literal["distinct", "equal"] = "distinct"
+    ignore_empty: bool = False  # a key with an empty text in it is free
     retire_to: Text | None = None  # what `supersede` makes of the old row
     held_states: Texts = ()  # not even `fix` writes these during a hold
 

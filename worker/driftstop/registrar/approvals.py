@@ -1,36 +1,30 @@
 """Requests for a registration, and whether their approvals amount to authority."""
 
 from dataclasses import dataclass
+from typing import Any
 
-from driftstop.audit.registration.authority import (
-    Authority,
-    conditions_of,
-    counts,
-    text_cell,
-)
+from driftstop.audit.registration.authority import Authority, Governance
 from driftstop.audit.registration.setup import Setup
 from driftstop.errors import RefusedError, UsageError
 from driftstop.registrar.identity import Effect, canonical_code, canonical_hash
 from driftstop.sources.artifact_files import Artifact
-from driftstop.sources.sql import Sql, array, compose, ident
-from driftstop.words import counted, listed, quoted
+from driftstop.sources.sql import Sql, array, compose
+from driftstop.words import listed, quoted
 
 MOST_LISTED = 200
 
 # An approver counts once, however spelt, and never for their own request.
 _REQUESTS = """
 WITH request AS (
-  SELECT {key} AS place, {key}::text AS key, {operation} AS operation, {code} AS code,
-         {path} AS path, {hash} AS hash, {requester} AS requester, {counts} AS is_approved
-  FROM {requests} AS t WHERE {chosen} ORDER BY {key} DESC LIMIT {most}
+  SELECT * FROM {requests} AS request WHERE {chosen} ORDER BY place DESC LIMIT {most}
 ), vote AS (
-  SELECT {request} AS key, lower({approver}) AS approver, {decision} AS decision
-  FROM {approvals} AS t WHERE {vote_counts} AND {request} IN (SELECT key FROM request)
+  SELECT request AS key, lower(approver) AS approver, role, decision FROM {votes} AS vote
+  WHERE counts AND request IN (SELECT key FROM request)
 )
-SELECT key, operation, code, path, hash, requester, is_approved,
-       count(DISTINCT approver) FILTER (
-         WHERE decision = ANY ({approve}) AND approver NOT IN ('', lower(requester))),
-       count(*) FILTER (WHERE decision = ANY ({reject}))
+SELECT key, operation, code, path, hash, requester, counts,
+       count(*) FILTER (WHERE decision = ANY ({reject})),
+       jsonb_agg(DISTINCT jsonb_build_array(approver, role)) FILTER (
+         WHERE decision = ANY ({approve}) AND approver NOT IN ('', lower(requester)))
 FROM request LEFT JOIN vote USING (key)
 GROUP BY place, 1, 2, 3, 4, 5, 6, 7 ORDER BY place DESC"""
 
@@ -44,8 +38,8 @@ class ApprovalRequest:
     hash: str
     requester: str
     is_approved: bool
-    approvals: int
     rejections: int
+    approvals: int  # those that count towards the quorum
 
 
 def effect_of(setup: Setup, code: str, artifact: Artifact, authority: Authority) -> Effect:
@@ -61,23 +55,22 @@ def effect_of(setup: Setup, code: str, artifact: Artifact, authority: Authority)
 
 
 class Approvals:
-    def __init__(self, setup: Setup, quorum: int) -> None:
+    def __init__(self, setup: Setup, governance: Governance) -> None:
+        assert governance.policy
         self._setup = setup
         self._spec = setup.spec
-        self._table = setup.table(setup.spec.requests.table)
-        self._quorum = quorum
+        self._requests = governance.requests
+        self._votes = governance.votes
+        self.quorum = governance.policy.quorum
 
     def approved(self) -> list[ApprovalRequest]:
-        requests = self._spec.requests
-        operation = text_cell(self._table, requests.operation)
-        is_approved = counts(self._table, requests)
-        return self._read(compose("{} = {} AND {}", operation, self._spec.operation, is_approved))
+        return self._read(compose("operation = {} AND counts", self._spec.operation))
 
     def find(self, key: str) -> ApprovalRequest:
-        found = self._read(compose("{}::text = {}", ident("t", self._spec.requests.key), key))
+        found = self._read(compose("key = {}", key))
         if len(found) != 1:
             amount = "more than one" if found else "no"
-            message = f"{self._table.label} has {amount} request {quoted(key)}."
+            message = f"{self._requests.label} has {amount} request {quoted(key)}."
             raise RefusedError("REQUEST_UNKNOWN", message)
         return found[0]
 
@@ -87,16 +80,13 @@ class Approvals:
         if request.operation != self._spec.operation:
             raise self._unbound(f"{who} is for {quoted(request.operation)}, not a registration.")
         if not request.is_approved:
-            needs = listed(conditions_of(self._spec.requests))
+            needs = listed(self._requests.conditions)
             raise RefusedError("REQUEST_NOT_APPROVED", f"{who} does not have {needs}.")
         if request.rejections:
             raise RefusedError("REQUEST_NOT_APPROVED", f"{who} was rejected by an approver.")
-        if request.approvals < self._quorum:
-            raise RefusedError(
-                "QUORUM_NOT_MET",
-                f"{who} has {counted(request.approvals, 'approver')} other than its requester,"
-                f" and needs {self._quorum}.",
-            )
+        if request.approvals < self.quorum.size:
+            shortfall = self.quorum.shortfall(request.approvals)
+            raise RefusedError("QUORUM_NOT_MET", f"{who} {shortfall}.")
         try:
             code, digest = canonical_code(request.code), canonical_hash(request.hash)
         except UsageError as error:
@@ -121,26 +111,23 @@ class Approvals:
         return RefusedError(self._spec.codes.unbound, message)
 
     def _read(self, chosen: Sql) -> list[ApprovalRequest]:
-        requests, approvals = self._spec.requests, self._spec.approvals
-        table, votes = self._table, self._setup.table(approvals.table)
+        place = self._requests.value("key")
+        role = self._votes.text("role") if self.quorum.by_role else compose("''")
         query = compose(
             _REQUESTS,
-            key=ident("t", requests.key),
-            operation=text_cell(table, requests.operation),
-            code=text_cell(table, requests.code),
-            path=text_cell(table, requests.path),
-            hash=text_cell(table, requests.hash),
-            requester=text_cell(table, requests.requester) if requests.requester else "",
-            counts=counts(table, requests),
-            requests=table.sql,
+            requests=self._requests.select(
+                *("operation", "code", "path", "hash", "requester"),
+                place=place,
+                key=compose("{}::text", place),
+            ),
             chosen=chosen,
             most=MOST_LISTED,
-            request=text_cell(votes, approvals.request),
-            approver=text_cell(votes, approvals.approver),
-            decision=text_cell(votes, approvals.decision),
-            approvals=votes.sql,
-            vote_counts=counts(votes, approvals),
-            approve=array(approvals.approve),
-            reject=array(approvals.reject),
+            votes=self._votes.select("request", "approver", "decision", role=role),
+            approve=array(self._spec.approvals.approve),
+            reject=array(self._spec.approvals.reject),
         )
-        return [ApprovalRequest(*row) for row in self._setup.db.execute(query)]
+        return list(map(self._request, self._setup.db.execute(query)))
+
+    def _request(self, row: tuple[Any, ...]) -> ApprovalRequest:
+        counted = (*row[:-1], self.quorum.votes_that_count(row[-1] or ()))
+        return ApprovalRequest(*counted)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from driftstop.audit.registration.head_paths import code_of_taken_path, head_paths
 from driftstop.audit.registration.setup import Setup
 from driftstop.backstop.changed_rows import hold_on, rules_on
 from driftstop.backstop.successors import KeyedRows, Row
@@ -81,7 +82,22 @@ class Drafter:
                 f"{self._code} has a head already: row {head.row}, which is {head.status}."
                 f" Retire it first, or register a revision that supersedes row {head.row}.",
             )
+        self._refuse_taken_file(supersedes)
         return {} if supersedes is None else self._retire(supersedes)
+
+    def _refuse_taken_file(self, supersedes: str | None) -> None:
+        """The index knows only equal spellings."""
+        if (code := code_of_taken_path(self._setup)) is None:
+            return
+        path = self._own[self._columns.path]
+        for head in head_paths(self._setup):
+            if head.file == path and head.row != supersedes:
+                raise RefusedError(
+                    code,
+                    f"Row {head.row} of {self._table.label} is a head with the file {quoted(path)}"
+                    f" already, spelt {quoted(head.spelt)}. Retire it, or register a revision of"
+                    " its code.",
+                )
 
     def insert(self, inherited: Row) -> Sql:
         row: Row = {self._columns.name: self._code} if self._columns.name else {}

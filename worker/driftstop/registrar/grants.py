@@ -12,7 +12,7 @@ from driftstop.registrar.approvals import ApprovalRequest, Approvals, effect_of
 from driftstop.registrar.decisions import FORMAT_VERSION, Grant
 from driftstop.registrar.drafts import Head, heads_of
 from driftstop.registrar.identity import canonical_code
-from driftstop.registrar.ledger import Ledger
+from driftstop.registrar.ledger import Ledger, spent_request
 from driftstop.registrar.requests import check_text, digest_of
 from driftstop.registrar.sessions import attest, reading, refuse_if_held, writing
 from driftstop.sources.postgres import Connection
@@ -47,17 +47,16 @@ def issue_grant(db: Connection, policy: Policy, request: str, actor: str | None 
     check_text("request", request)
     check_text("actor", actor)
     with reading(db, policy) as setup:
-        governing = refuse_if_held(assess(setup)).policy
-        assert governing
-        approvals = Approvals(setup, governing.quorum)
+        approvals = Approvals(setup, refuse_if_held(assess(setup)))
         code, approved = approvals.target_of(approvals.find(request))
     artifact = attest(db, policy, approved.path)
     nonce = NONCE_PREFIX + secrets.token_hex(32)
     with writing(db, policy) as setup:
-        authority = refuse_if_held(assess(setup)).authority_over(code)
-        Approvals(setup, authority.policy.quorum).require_bound(request, code, artifact)
-        effect = effect_of(setup, code, artifact, authority)
-        expires_at = Ledger(setup).add_grant(digest_of(nonce), effect, request, actor)
+        governance, ledger = refuse_if_held(assess(setup)), Ledger(setup)
+        effect = effect_of(setup, code, artifact, governance.authority_over(code))
+        Approvals(setup, governance).require_bound(request, code, artifact)
+        ledger.refuse_spent_request(request, effect)
+        expires_at = ledger.add_grant(digest_of(nonce), effect, request, actor)
     return Grant(nonce, expires_at, request, effect)
 
 
@@ -67,18 +66,22 @@ def approved_requests(db: Connection, policy: Policy) -> list[Candidate]:
         found = assess(setup)
         for omission in found.unchecked:
             raise UncheckableError(omission.why)
-        governing = found.governance and found.governance.policy
-        tables = (setup.spec.requests.table, setup.spec.approvals.table)
-        if not (governing and all(map(setup.existing, tables))):
+        governance = found.governance
+        if governance is None or governance.policy is None or governance.binding_flaws:
             return []
-        approvals = Approvals(setup, governing.quorum)
-        candidates = [_candidate(approvals, one, governing.quorum) for one in approvals.approved()]
+        approvals = Approvals(setup, governance)
+        candidates = [_candidate(approvals, request) for request in approvals.approved()]
         codes = [candidate.tool_code for candidate in candidates]
         registered = Ledger(setup).registered(codes) if found.has_ledger else set()
+        spent = Ledger(setup).spent_among([c.id for c in candidates]) if found.has_ledger else set()
         heads = heads_of(setup, codes)
     for candidate in candidates:
         candidate.registered = (candidate.tool_code, candidate.hash) in registered
         candidate.head = next(iter(heads[candidate.tool_code]), None)
+        # While its row stands, "registered" says it better.
+        if candidate.id in spent and not (candidate.registered and candidate.head):
+            refusal = spent_request(candidate.id)
+            candidate.problem = Problem(refusal.code, refusal.message)
     return candidates
 
 
@@ -86,7 +89,7 @@ def candidates_json(candidates: list[Candidate]) -> dict[str, Any]:
     return {"version": FORMAT_VERSION, "requests": [asdict(one) for one in candidates]}
 
 
-def _candidate(approvals: Approvals, request: ApprovalRequest, quorum: int) -> Candidate:
+def _candidate(approvals: Approvals, request: ApprovalRequest) -> Candidate:
     candidate = Candidate(
         request.key,
         request.code,
@@ -94,7 +97,7 @@ def _candidate(approvals: Approvals, request: ApprovalRequest, quorum: int) -> C
         request.hash,
         request.requester,
         request.approvals,
-        quorum,
+        approvals.quorum.size,
     )
     with suppress(UsageError):
         candidate.tool_code = canonical_code(request.code)

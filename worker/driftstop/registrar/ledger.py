@@ -6,10 +6,11 @@ from datetime import datetime, timedelta
 
 from driftstop.audit.registration.ledger_proof import EFFECT, EFFECT_COLUMNS
 from driftstop.audit.registration.setup import Setup
+from driftstop.errors import RefusedError
 from driftstop.registrar.decisions import Decision
 from driftstop.registrar.identity import Effect
 from driftstop.sources.postgres import one_value
-from driftstop.sources.sql import Sql, compose, ident, join, names
+from driftstop.sources.sql import Sql, array, compose, ident, join, names
 
 _ENTRY = """
 SELECT effect.row_key, record.superseded_row, effect.registered_at,
@@ -22,6 +23,25 @@ _ROW_AND_EFFECT = """
 WITH draft AS ({insert} RETURNING {key}::text AS key)
 INSERT INTO {effects} ({columns}, row_key) SELECT {values}, key FROM draft
 RETURNING row_key, registered_at"""
+
+# A request is spent as a nonce is. Its record says so; once that is pruned, a row among the spent
+# nonces does. No nonce has that digest, since none holds a NUL.
+_REQUEST_DIGEST = "encode(sha256('\\x00'::bytea || convert_to(request_key, 'UTF8')), 'hex')"
+
+_SPENT = f"""
+SELECT request_key FROM {{records}} WHERE request_key = ANY ({{requests}})
+UNION
+SELECT request_key
+FROM unnest({{requests}}) AS request_key JOIN {{nonces}} ON {{digest}} = {_REQUEST_DIGEST}"""
+
+_PRUNE_RECORDS = f"""
+WITH pruned AS (
+  DELETE FROM {{records}} WHERE recorded_at < now() - {{age}} RETURNING request_key, effect_identity
+), tombstones AS (
+  INSERT INTO {{nonces}} ({{digest}}, effect_identity)
+  SELECT {_REQUEST_DIGEST}, effect_identity FROM pruned ON CONFLICT DO NOTHING
+)
+SELECT count(*) FROM pruned"""
 
 
 @dataclass(frozen=True)
@@ -40,6 +60,11 @@ class StoredGrant:
 
 def insert_into(table: Sql, row: Mapping[str, object]) -> Sql:
     return compose("INSERT INTO {} ({}) VALUES ({})", table, names(row), join(", ", row.values()))
+
+
+def spent_request(request: str) -> RefusedError:
+    message = f"Request {request} has bought its one registration. Have a new request approved."
+    return RefusedError("REQUEST_SPENT", message)
 
 
 class Ledger:
@@ -75,6 +100,19 @@ class Ledger:
         query = compose("SELECT effect_identity FROM {} WHERE {} = {}", self._nonces, key, digest)
         identity: str | None = one_value(self._db, query)
         return identity
+
+    def spent_among(self, requests: list[str]) -> set[str]:
+        query = self._about_requests(_SPENT, requests=array(requests))
+        return {request for (request,) in self._db.execute(query)}
+
+    def refuse_spent_request(self, request: str, effect: Effect) -> None:
+        """For an effect that is in the ledger, REPLAY_DUPLICATE says more."""
+        if self.spent_among([request]) and self.entry(effect.identity) is None:
+            raise spent_request(request)
+
+    def _about_requests(self, template: str, **more: object) -> Sql:
+        digest = ident(self._setup.spec.nonces.column)
+        return compose(template, records=self._records, nonces=self._nonces, digest=digest, **more)
 
     def grant(self, digest: str) -> StoredGrant | None:
         query = (
@@ -127,7 +165,6 @@ class Ledger:
 
     def prune(self, age: timedelta) -> tuple[int, int]:
         """How many records and expired grants went. Effects and spent nonces never do."""
-        delete = "DELETE FROM {} WHERE {} < now() - {}"
-        records = self._db.execute(compose(delete, self._records, ident("recorded_at"), age))
-        grants = self._db.execute(compose(delete, self._grants, ident("expires_at"), age))
-        return records.rowcount, grants.rowcount
+        records = one_value(self._db, self._about_requests(_PRUNE_RECORDS, age=age))
+        expired = compose("DELETE FROM {} WHERE expires_at < now() - {}", self._grants, age)
+        return records, self._db.execute(expired).rowcount

@@ -6,9 +6,10 @@ from contextlib import suppress
 
 import psycopg
 
-from driftstop.audit.registration.authority import Authority
+from driftstop.audit.registration.authority import Authority, Governance
 from driftstop.audit.registration.readiness import assess
 from driftstop.audit.registration.setup import Setup
+from driftstop.backstop.changed_rows import REFUSALS_BY_POSTGRES
 from driftstop.errors import RefusedError, UsageError
 from driftstop.policy.model import Policy
 from driftstop.registrar.approvals import Approvals, effect_of
@@ -23,6 +24,7 @@ from driftstop.sources.artifact_files import Artifact
 from driftstop.sources.postgres import Connection, cause_of
 
 _CODE_LOCKS = 0x64726966  # "drif"; the second half of each lock is the hash of a code
+_REQUEST_LOCKS = _CODE_LOCKS + 1
 
 
 def register(db: Connection, policy: Policy, ask: Registration, dry_run: bool = False) -> Decision:
@@ -56,15 +58,15 @@ class _Attempt:
 
     def decide(self, claimed_hash: str | None) -> Decision:
         # Requests for one code take turns, so each sees what the one before it committed.
-        lock = "SELECT pg_advisory_xact_lock($1, hashtext($2))"
-        self._setup.db.execute(lock, [_CODE_LOCKS, self._code])
+        self._take_turn(_CODE_LOCKS, self._code)
         is_as_claimed = claimed_hash in (None, self._artifact.hash)
         if is_as_claimed and (first := self._first_decision()):
             return first
         if governance := self._readiness.governance:
             with suppress(RefusedError):  # so that a held dry run still gives the identity
                 self._effect_under(governance.authority_over(self._code))
-        authority = refuse_if_held(self._readiness).authority_over(self._code)
+        governance = refuse_if_held(self._readiness)
+        authority = governance.authority_over(self._code)
         effect = self._effect_under(authority)
         if not is_as_claimed:
             message = f"The deployed file has the hash {effect.hash}, not {claimed_hash}."
@@ -72,11 +74,14 @@ class _Attempt:
         if entry := self._ledger.entry(effect.identity):
             raise _duplicate_of(entry.decision)
         drafter = Drafter(self._setup, effect, self._ask.values)
-        request = self._granted_request(effect, authority)
+        request = self._granted_request(effect, governance)
         try:
             return self._write(drafter, effect, authority, request)
-        except (psycopg.IntegrityError, psycopg.DataError, psycopg.errors.RaiseException) as error:
+        except REFUSALS_BY_POSTGRES as error:
             raise self._refusal_by_postgres(error) from error
+
+    def _take_turn(self, locks: int, name: str) -> None:
+        self._setup.db.execute("SELECT pg_advisory_xact_lock($1, hashtext($2))", [locks, name])
 
     def _effect_under(self, authority: Authority) -> Effect:
         self.effect = effect_of(self._setup, self._code, self._artifact, authority)
@@ -99,7 +104,7 @@ class _Attempt:
             raise _duplicate_of(entry.decision)
         return entry.decision
 
-    def _granted_request(self, effect: Effect, authority: Authority) -> str | None:
+    def _granted_request(self, effect: Effect, governance: Governance) -> str | None:
         """The approval is read again: it may have been withdrawn since the grant."""
         if self._digest is None:
             if self._dry_run:
@@ -113,8 +118,9 @@ class _Attempt:
         if grant.has_expired:
             message = f"This nonce expired at {time_text(grant.expires_at)}. Ask for a new grant."
             raise RefusedError("NONCE_EXPIRED", message)
-        approvals = Approvals(self._setup, authority.policy.quorum)
-        approvals.require_bound(grant.request, self._code, self._artifact)
+        self._take_turn(_REQUEST_LOCKS, grant.request)  # it may have been edited to name two codes
+        Approvals(self._setup, governance).require_bound(grant.request, self._code, self._artifact)
+        self._ledger.refuse_spent_request(grant.request, effect)
         if grant.identity != effect.identity:
             raise RefusedError(
                 "NONCE_FOR_OTHER_EFFECT",

@@ -55,10 +55,12 @@ class Unique(TableRule[UniqueSpec]):
 
     def prove(self, db: Connection) -> Proof:
         proofs = self._index_proofs(db, self.table.indexes)
-        for ids in installed_surpluses(self.table):
-            proofs += filter(
-                None, [self._surplus(ids).proof(IndexProver(db, self.table, self.spec))]
-            )
+        prover = IndexProver(db, self.table, self.spec)
+        for surplus in map(self._surplus, installed_surpluses(self.table)):
+            proofs += filter(None, [surplus.proof(prover)])
+            if self.spec.ignore_empty:  # one that was built without that key refuses no less
+                wider = UniqueKey(self.table, self.spec.model_copy(update={"ignore_empty": False}))
+                proofs += filter(None, [replace(surplus, key=wider).proof(prover)])
         for exclusion in self.table.constraints_of(ConstraintKind.EXCLUSION):
             if set(exclusion.columns) & set(self.spec.columns):
                 why = f"The exclusion constraint {exclusion.name} may enforce it, unprovably."

@@ -4,9 +4,10 @@ import errno
 import hashlib
 import os
 import stat
+from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from driftstop.errors import RefusedError, UncheckableError
 from driftstop.words import quoted
@@ -23,6 +24,32 @@ class Artifact:
 class ArtifactRoot:
     def __init__(self, folder: Path) -> None:
         self._folder = Path(os.path.realpath(folder))
+        above = (*self._folder.parents, *Path(os.path.abspath(folder)).parents)  # noqa: PTH100 (keeps links)
+        self._above = list(dict.fromkeys(above))
+
+    @property
+    def exists(self) -> bool:
+        return os.path.isdir(self._folder)  # noqa: PTH112 (never raises)
+
+    def locate(self, spelt: str, older_roots: Mapping[str, str]) -> str | None:
+        """The path from the root of the file that a row names; None where it names none.
+
+        It is tried from the root, then with an older root replaced by its folder of today, and
+        then from each folder above the root.
+        """
+        spelt = spelt.strip()
+        parts = PurePosixPath(spelt.lstrip("/")).parts
+        places = [self._folder / spelt]
+        for older, folder in older_roots.items():
+            prefix = PurePosixPath(older.lstrip("/")).parts
+            if parts[: len(prefix)] == prefix:
+                places.append(self._folder.joinpath(folder, *parts[len(prefix) :]))
+        places += (base.joinpath(*parts) for base in (self._folder, *self._above))
+        for place in filter(os.path.isfile, places):
+            real = Path(os.path.realpath(place))
+            if real.is_relative_to(self._folder):
+                return real.relative_to(self._folder).as_posix()
+        return None
 
     def resolve(self, given: str) -> str:
         """The path from the root. Of a file outside, it does not even say whether it exists."""

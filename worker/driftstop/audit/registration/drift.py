@@ -5,19 +5,34 @@ from collections import defaultdict
 from driftstop.audit.registration.setup import REGISTRATION, Setup
 from driftstop.errors import RefusedError, UncheckableError
 from driftstop.findings import SAMPLE_SIZE, AuditResult, Finding, Omission, Severity
+from driftstop.rules.parts.index_proof import canonical
 from driftstop.sources.artifact_files import Artifact, ArtifactRoot
 from driftstop.sources.postgres import one_value
 from driftstop.sources.sql import Sql, array, compose, ident
 from driftstop.words import counted, listed, quoted
 
-# A row that is no head, and whose code has been registered again since, is history.
+# A row that is no head, and whose code has been registered again since, is history. Until then,
+# the code's head answers for the effect, also where `supersede` or a person has made that row.
 _REGISTERED = """
-SELECT effect.row_key, effect.tool_code, artifact_path, artifact_origin, artifact_hash,
-       {key} IS NULL, {code}::text, {path}::text, {is_head}
-FROM (SELECT *, registered_at = max(registered_at) OVER (PARTITION BY tool_code) AS is_latest
-      FROM {effects}) AS effect
-LEFT JOIN {registry} AS t ON {key}::text = effect.row_key
-WHERE effect.is_latest OR {is_head} ORDER BY effect.registered_at, effect.row_key"""
+WITH effect AS (
+  SELECT *, registered_at = max(registered_at) OVER (PARTITION BY tool_code) AS is_latest
+  FROM {effects}
+), registered AS (
+  SELECT effect.row_key, effect.tool_code AS code, effect.artifact_path AS path,
+         effect.artifact_origin AS origin, effect.artifact_hash AS hash, effect.registered_at,
+         {key} IS NULL, {code}::text AS code_now, {path}::text AS path_now,
+         {is_head} IS TRUE AS is_head
+  FROM effect LEFT JOIN {registry} AS t ON {key}::text = effect.row_key
+  WHERE effect.is_latest OR {is_head}
+)
+SELECT * FROM registered
+UNION ALL
+SELECT {key}::text, r.code, r.path, r.origin, r.hash, r.registered_at,
+       false, r.code, {path}::text, true
+FROM registered AS r JOIN {registry} AS t ON {canonical_code} = r.code
+WHERE NOT r.is_head AND {is_head}
+  AND NOT EXISTS (SELECT FROM effect WHERE effect.row_key = {key}::text)
+ORDER BY 6, 1"""
 
 _UNREGISTERED = """
 SELECT count(*) FROM {registry} AS t
@@ -42,13 +57,14 @@ def audit_ledger(setup: Setup) -> AuditResult:
         "key": ident("t", setup.row_key),
         "code": ident("t", spec.registry.code),
         "path": ident("t", spec.registry.path),
+        "canonical_code": canonical(ident("t", spec.registry.code)),
         "is_head": setup.is_head("t"),
     }
     drifted: dict[str, dict[str, str]] = defaultdict(dict)
     unread: dict[str, None] = {}
     result = AuditResult()
     for row in setup.db.execute(compose(_REGISTERED, **parts)):
-        key, code, path, origin, digest, is_gone, code_now, path_now, is_head = row
+        key, code, path, origin, digest, _, is_gone, code_now, path_now, is_head = row
         if is_gone:
             drifted["deleted"][key] = code
         elif (code_now, path_now) != (code, path):
@@ -88,7 +104,6 @@ def _change_of(root: ArtifactRoot, registered: Artifact) -> str | None:
 def _finding(setup: Setup, kind: str, rows: dict[str, str]) -> Finding:
     what, fix = _DRIFTS[kind]
     table = setup.registry
-    is_number = table.column(setup.row_key).is_integer
     return Finding(
         code=setup.spec.codes.drift,
         rule=REGISTRATION,
@@ -96,7 +111,7 @@ def _finding(setup: Setup, kind: str, rows: dict[str, str]) -> Finding:
         table=table.label,
         subject=kind,
         count=len(rows),
-        sample=tuple(int(key) if is_number else key for key in list(rows)[:SAMPLE_SIZE]),
+        sample=setup.as_keys(list(rows)[:SAMPLE_SIZE]),
         message=f"{table.label}: {counted(len(rows), 'row')} {what}:"
         f" {listed(list(rows.values()), 5)}.",
         fix=fix,

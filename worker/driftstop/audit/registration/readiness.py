@@ -10,7 +10,7 @@ from driftstop.audit.registration.ledger_proof import LedgerProof
 from driftstop.audit.registration.setup import REGISTRATION, Setup
 from driftstop.errors import UncheckableError
 from driftstop.findings import Hold, Omission, Reason
-from driftstop.policy.specs import UniqueSpec
+from driftstop.policy.specs import Mode, UniqueSpec
 from driftstop.rules.base import TableRule
 from driftstop.rules.examination import examine, prove
 from driftstop.rules.holds import RULE_UNCHECKED, backstop_code
@@ -20,6 +20,7 @@ from driftstop.rules.ruleset import attempt
 from driftstop.words import quoted
 
 _APPLY = "Mend any rows that break the rule, then run driftstop apply."
+_NO_OTHER_WRITE = "This stops no other write."
 
 
 @dataclass
@@ -67,8 +68,21 @@ class _Assessor:
                 reasons.append(Reason(RULE_UNCHECKED, str(error), "Mend the table or the policy."))
                 self._found.unchecked.append(Omission(REGISTRATION, str(error), table))
         if reasons:
-            message = f"{table}: driftstop register is held. This stops no other write."
+            others = self._other_ways_in() if name == REGISTRATION else _NO_OTHER_WRITE
+            message = f"{table}: driftstop register is held. {others}"
             self._found.holds.append(Hold(name, code, table, message, tuple(reasons)))
+
+    def _other_ways_in(self) -> str:
+        only = self._spec.only_way_in
+        if only is None:
+            return _NO_OTHER_WRITE
+        rule = self._rules.get(only.rule)
+        if rule and rule.mode is Mode.DENY:
+            return f"As `{only.setting}` is on, no row can be created meanwhile."
+        return (
+            "Direct creates, through Directus or SQL, still pass this hold. To refuse them, give"
+            f" the pack the setting `{only.setting}: true`."
+        )
 
     def _ledger(self) -> Iterator[Reason]:
         proof = LedgerProof(self._setup)

@@ -1,6 +1,9 @@
 """The registrar's part of an audit."""
 
+from functools import partial
+
 from driftstop.audit.registration.drift import audit_ledger
+from driftstop.audit.registration.head_paths import audit_head_paths
 from driftstop.audit.registration.readiness import assess
 from driftstop.audit.registration.setup import REGISTRATION, Setup, registrar_of
 from driftstop.audit.selection import Only
@@ -21,10 +24,11 @@ def audit_registration(db: Connection, ruleset: Ruleset, only: Only) -> AuditRes
     result = AuditResult(holds=readiness.holds, unchecked=readiness.unchecked)
     if readiness.ready:
         result.notes.append("Registration can proceed.")
-    if readiness.has_ledger:
+    paths = partial(audit_head_paths, has_ledger=readiness.has_ledger)
+    for check in (audit_ledger, paths) if readiness.has_ledger else (paths,):
         try:
             with attempt(db):
-                result.merge(audit_ledger(setup))
+                result.merge(check(setup))
         except UncheckableError as error:
             omission = Omission(REGISTRATION, str(error), spec.registry.table)
             result.unchecked += [] if omission in result.unchecked else [omission]

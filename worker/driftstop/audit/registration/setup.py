@@ -62,6 +62,11 @@ class Setup:
             f"{self.registry.label} has no one-column primary key for the ledger to name rows by."
         )
 
+    def as_keys(self, rows: list[str]) -> tuple[object, ...]:
+        """As a finding's sample gives them."""
+        is_number = self.registry.column(self.row_key).is_integer
+        return tuple(map(int, rows)) if is_number else tuple(rows)
+
     def is_head(self, row: str) -> Sql:
         registry = self.spec.registry
         return compose("{} IN ({})", ident(row, registry.status), join(", ", registry.heads))

@@ -48,7 +48,9 @@ class UniqueKey:
         ]
 
     def scope(self, *row: str) -> Sql:
-        return matches(self.spec.where, *row)
+        texts = (name for name in self.spec.columns if self.table.column(name).is_text)
+        filled = [compose("{} <> ''", ident(*row, name)) for name in texts]
+        return all_of([matches(self.spec.where, *row), *(filled if self.spec.ignore_empty else ())])
 
     def counts(self, row: str) -> Sql:
         """Whether the row takes up its key. As in an index, a key with a null in it is free."""

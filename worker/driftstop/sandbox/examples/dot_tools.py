@@ -20,7 +20,7 @@ _PUBLISHED_TOOL = f"{_TOOLS}/292"
 
 def load(database_url: str) -> None:
     with psycopg.connect(database_url) as connection:
-        for script in ("dot_tools.sql", "dot_tools_studio.sql"):
+        for script in ("dot_tools.sql", "dot_tools_triggers.sql", "dot_tools_studio.sql"):
             connection.execute((resources.files(__package__) / script).read_bytes())
 
 
@@ -34,7 +34,7 @@ def walk_through(tour: Tour) -> None:
     tour.say("A new draft is held, since Postgres cannot yet keep a code to one current row.")
     tour.write("POST", _TOOLS, _DRAFT, refused=_HELD)
     tour.say("A row that already breaks a rule stays editable.")
-    tour.write("PATCH", _PUBLISHED_TOOL, {"owner": "platform-team", "status": "published"})
+    tour.write("PATCH", _PUBLISHED_TOOL, {"name": "Renamed", "status": "published"})
     tour.say("With the worker stopped, governed writes fail closed and the others go on.")
     tour.stack.worker.stop()
     tour.write("PATCH", _PUBLISHED_TOOL, {"status": "retired"}, refused="GATE_UNAVAILABLE")

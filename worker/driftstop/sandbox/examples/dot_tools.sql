@@ -7,17 +7,24 @@ CREATE TABLE dot_domains (
 
 CREATE TABLE dot_tools (
     id serial PRIMARY KEY,
+    status varchar(255),
     code varchar(255) NOT NULL,
     name varchar(255) NOT NULL,
-    status varchar(255),
-    tier varchar(255) CONSTRAINT chk_dot_tier CHECK (tier IN ('A', 'B')),
-    coverage_status varchar(255)
+    description text DEFAULT 'Not described yet.',
+    tier text CONSTRAINT chk_dot_tier CHECK (tier IN ('A', 'B')),
+    coverage_status text
         CONSTRAINT chk_dot_coverage CHECK (coverage_status IN ('complete', 'partial', 'none')),
-    trigger_type varchar(255)
+    trigger_type text
         CONSTRAINT chk_dot_trigger CHECK (trigger_type IN ('cron', 'event', 'manual')),
-    domain varchar(64) CONSTRAINT fk_dot_tools_domain REFERENCES dot_domains,
-    file_path varchar(255),
-    owner varchar(255)
+    domain text CONSTRAINT fk_dot_tools_domain REFERENCES dot_domains,
+    operation text,
+    file_path text,
+    _dot_origin text,
+    extra_metadata jsonb,
+    usage_count integer DEFAULT 0,
+    last_executed timestamptz,
+    date_created timestamptz,
+    date_updated timestamptz
 );
 
 INSERT INTO dot_domains
@@ -43,72 +50,131 @@ tools AS (
     FROM subjects, verbs
 )
 INSERT INTO dot_tools
-    (code, name, status, tier, coverage_status, trigger_type, domain, file_path, owner)
-SELECT upper(format('dot-%s-%s', subject, verb)),
+    (code, name, status, tier, coverage_status, trigger_type, domain, file_path, operation, description)
+SELECT CASE n % 10 WHEN 3 THEN 'DOT-' || to_char(n, 'FM000')
+                   WHEN 7 THEN upper(format('dot_%s_%s', subject, verb))
+                   ELSE upper(format('dot-%s-%s', subject, verb)) END,
        format('%s %s', initcap(subject), verb),
        CASE WHEN n <= 291 THEN 'active' WHEN n <= 307 THEN 'published' END,
        tier,
        (ARRAY['complete', 'complete', 'complete', 'partial', 'none'])[n % 5 + 1],
        (ARRAY['cron', 'event', 'manual'])[n % 3 + 1],
        domain,
-       format('bin/dot-%s-%s', subject, verb),
-       domain || '-team'
+       -- Paths are spelt from three roots, and a quarter of the tools have none.
+       CASE WHEN n % 8 = 4 THEN NULL WHEN n % 8 = 0 THEN ''
+            ELSE format('%s/dot-%s-%s', (ARRAY['bin/dot', 'dot/bin', 'opt/site/dot/bin'])[n % 3 + 1],
+                        subject, verb) END,
+       verb,
+       format('Runs the %s %s.', subject, verb)
 FROM tools
 WHERE n <= 309
 ORDER BY n;
 
--- Governance: no owner is recorded, and no action type can register a tool.
+-- What the registry's triggers write to.
 
-CREATE TABLE governance_object_ownership (
+CREATE TABLE birth_registry (
     id serial PRIMARY KEY,
-    object_scope varchar(255) NOT NULL,
-    owner_ref varchar(255) NOT NULL,
-    role varchar(255) NOT NULL DEFAULT 'accountable',
+    collection_name text NOT NULL,
+    entity_code text NOT NULL
+);
+
+CREATE TABLE collection_counts (
+    collection_name varchar(255) PRIMARY KEY,
+    record_count integer NOT NULL
+);
+
+INSERT INTO birth_registry (collection_name, entity_code) SELECT 'dot_tools', code FROM dot_tools;
+INSERT INTO collection_counts SELECT 'dot_tools', count(*) FROM dot_tools;
+
+-- Governance: no owner is recorded, and no action type can register a tool. No column states a
+-- policy's version or quorum, or a request's artifact.
+
+CREATE TABLE governance_registry (
+    code varchar(255) PRIMARY KEY,
+    name varchar(255) NOT NULL,
     status varchar(255) NOT NULL DEFAULT 'active'
 );
 
-CREATE UNIQUE INDEX uq_gov_obj_accountable ON governance_object_ownership (object_scope)
-WHERE role = 'accountable' AND status = 'active';
+INSERT INTO governance_registry (code, name) VALUES
+    ('GOV-PLATFORM', 'Platform board'),
+    ('GOV-SECURITY', 'Security board');
 
-CREATE TABLE apr_action_types (
-    code varchar(255) PRIMARY KEY,
-    handler_ref varchar(255) NOT NULL,
-    status varchar(255) NOT NULL DEFAULT 'active',
-    policy_version varchar(255),
-    quorum integer
+CREATE TABLE governance_object_ownership (
+    id serial PRIMARY KEY,
+    object_type text NOT NULL,
+    object_ref text NOT NULL,
+    scope text NOT NULL CONSTRAINT chk_gov_obj_scope
+        CHECK (scope IN ('policy', 'health', 'execution', 'render', 'approval', 'audit')),
+    owner_kind text NOT NULL DEFAULT 'accountable',
+    owner_gov_code varchar(255) NOT NULL REFERENCES governance_registry,
+    supersedes_id integer,
+    lifecycle_status text NOT NULL DEFAULT 'active',
+    effective_to timestamptz
 );
 
-INSERT INTO apr_action_types (code, handler_ref, policy_version, quorum) VALUES
-    ('add_field', 'schema.add_field', '1', 1),
-    ('amend_policy', 'policy.amend', '1', 2),
-    ('archive_collection', 'schema.archive_collection', '1', 2),
-    ('assign_governance_owner', 'unimplemented', NULL, NULL),
-    ('create_item', 'items.create', '1', 1),
-    ('delete_item', 'items.delete', '1', 2),
-    ('enact_policy', 'policy.enact', '1', 2),
-    ('grant_exception', 'policy.grant_exception', '1', 2),
-    ('patch_tool', 'tools.patch', '1', 1),
-    ('register_collection', 'unimplemented', NULL, NULL),
-    ('register_domain', 'unimplemented', NULL, NULL),
-    ('register_route', 'unimplemented', NULL, NULL),
-    ('retire_tool', 'tools.retire', '1', 1),
-    ('update_item', 'items.update', '1', 1);
+CREATE UNIQUE INDEX uq_gov_obj_accountable
+ON governance_object_ownership (object_type, object_ref, scope)
+WHERE owner_kind = 'accountable' AND lifecycle_status = 'active';
+
+CREATE TABLE apr_action_types (
+    action_code varchar(255) PRIMARY KEY,
+    description text,
+    handler_ref text NOT NULL,
+    risk_level text NOT NULL CONSTRAINT chk_apr_risk CHECK (risk_level IN ('low', 'medium', 'high')),
+    status text NOT NULL DEFAULT 'active'
+);
+
+INSERT INTO apr_action_types (action_code, handler_ref, risk_level) VALUES
+    ('add_field', 'schema.add_field', 'medium'),
+    ('amend_policy', 'policy.amend', 'high'),
+    ('archive_collection', 'schema.archive_collection', 'high'),
+    ('assign_governance_owner', 'unimplemented', 'high'),
+    ('create_item', 'items.create', 'low'),
+    ('delete_item', 'items.delete', 'medium'),
+    ('enact_policy', 'policy.enact', 'high'),
+    ('grant_exception', 'policy.grant_exception', 'high'),
+    ('patch_tool', 'tools.patch', 'medium'),
+    ('register_collection', 'unimplemented', 'high'),
+    ('register_domain', 'unimplemented', 'medium'),
+    ('register_route', 'unimplemented', 'medium'),
+    ('retire_tool', 'tools.retire', 'medium'),
+    ('update_item', 'items.update', 'low');
 
 CREATE TABLE approval_requests (
     id serial PRIMARY KEY,
-    action_code varchar(255) NOT NULL REFERENCES apr_action_types,
-    status varchar(255) NOT NULL DEFAULT 'pending',
-    target_code varchar(255),
-    artifact_path varchar(255),
-    artifact_hash varchar(255),
-    requested_by varchar(255)
+    code varchar(255),
+    title varchar(255),
+    status varchar(255) NOT NULL DEFAULT 'pending' CONSTRAINT chk_apr_status
+        CHECK (status IN ('pending', 'approved', 'applied', 'rejected', 'expired')),
+    action varchar(255),
+    source varchar(255),
+    target_collection varchar(255),
+    target_entity_code varchar(255),
+    proposed_action_code varchar(255) REFERENCES apr_action_types,
+    proposed_action jsonb
 );
+
+-- So a request can be approved with no vote at all.
+CREATE FUNCTION approve_additions() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    IF NEW.action = 'add' AND NEW.status = 'pending' THEN
+        NEW.status := 'approved';
+    END IF;
+    RETURN NEW;
+END $$;
+
+CREATE TRIGGER trg_auto_approve BEFORE INSERT ON approval_requests
+FOR EACH ROW EXECUTE FUNCTION approve_additions();
 
 CREATE TABLE apr_approvals (
     id serial PRIMARY KEY,
-    request_id integer NOT NULL REFERENCES approval_requests,
+    apr_id integer NOT NULL REFERENCES approval_requests,
     approver varchar(255) NOT NULL,
+    approver_type varchar(255) NOT NULL
+        CONSTRAINT chk_apr_approver_type CHECK (approver_type IN ('human', 'ai_council')),
     decision varchar(255) NOT NULL
+        CONSTRAINT chk_apr_decision CHECK (decision IN ('approve', 'reject', 'abstain')),
+    rationale text
 );
 
 -- It looks like a ledger of effects, but each new attempt number lets the same key in again.

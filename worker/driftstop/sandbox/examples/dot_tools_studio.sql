@@ -8,11 +8,14 @@ FROM (VALUES
     ('dot_domains', 'Domains', 'category', 2, NULL, '{{name}}', 'What a tool looks after'),
     ('notes', 'Notes', 'sticky_note_2', 3, NULL, '{{title}}', 'No rule governs these'),
     ('governance', 'Governance', 'gavel', 4, NULL, NULL, NULL),
-    ('governance_object_ownership', 'Owners', 'badge', 1, 'governance', '{{object_scope}}', NULL),
-    ('apr_action_types', 'Action Types', 'rule', 2, 'governance', '{{code}}', NULL),
-    ('approval_requests', 'Requests', 'approval', 3, 'governance', '{{action_code}} {{target_code}}', NULL),
+    ('governance_object_ownership', 'Owners', 'badge', 1, 'governance', '{{object_ref}} {{scope}}', NULL),
+    ('apr_action_types', 'Action Types', 'rule', 2, 'governance', '{{action_code}}', NULL),
+    ('approval_requests', 'Requests', 'approval', 3, 'governance', '{{proposed_action_code}} {{target_entity_code}}', NULL),
     ('apr_approvals', 'Approvals', 'how_to_reg', 4, 'governance', '{{approver}}', NULL),
-    ('iu_route_attempt', 'Route Attempts', 'route', 5, 'governance', '{{idempotency_key}}', NULL)
+    ('iu_route_attempt', 'Route Attempts', 'route', 5, 'governance', '{{idempotency_key}}', NULL),
+    ('governance_registry', 'Boards', 'groups', 6, 'governance', '{{name}}', NULL),
+    ('birth_registry', 'Births', 'history', 7, 'governance', '{{entity_code}}', NULL),
+    ('collection_counts', 'Counts', 'tag', 8, 'governance', '{{collection_name}}', NULL)
 ) AS entries (collection, title, icon, sort, folder, template, note);
 
 INSERT INTO directus_fields (collection, field, interface, sort, width, hidden, readonly)
@@ -56,10 +59,20 @@ WHERE collection = 'dot_tools' AND directus_fields.field = dropdowns.field;
 UPDATE directus_fields SET note = 'Moves from draft to active, deprecated and retired'
 WHERE (collection, field) = ('dot_tools', 'status');
 
+UPDATE directus_fields SET special = replace(field, '_', '-'), interface = 'datetime', hidden = true
+WHERE collection = 'dot_tools' AND field IN ('date_created', 'date_updated');
+
+UPDATE directus_fields SET interface = 'datetime'
+WHERE (collection, field) = ('dot_tools', 'last_executed');
+
+UPDATE directus_fields SET special = 'cast-json', interface = 'input-code', width = 'full'
+WHERE (collection, field) IN (('dot_tools', 'extra_metadata'), ('approval_requests', 'proposed_action'));
+
 INSERT INTO directus_relations (many_collection, many_field, one_collection) VALUES
     ('dot_tools', 'domain', 'dot_domains'),
-    ('approval_requests', 'action_code', 'apr_action_types'),
-    ('apr_approvals', 'request_id', 'approval_requests');
+    ('governance_object_ownership', 'owner_gov_code', 'governance_registry'),
+    ('approval_requests', 'proposed_action_code', 'apr_action_types'),
+    ('apr_approvals', 'apr_id', 'approval_requests');
 
 UPDATE directus_fields
 SET special = 'm2o', interface = 'select-dropdown-m2o', display = 'related-values'
@@ -69,6 +82,6 @@ WHERE (collection, field) = (many_collection, many_field);
 INSERT INTO directus_presets (collection, layout, layout_query, layout_options) VALUES (
     'dot_tools',
     'tabular',
-    '{"tabular": {"fields": ["code", "name", "status", "tier", "domain", "owner"], "sort": ["-id"]}}',
-    '{"tabular": {"widths": {"code": 240, "name": 180, "status": 130, "tier": 100, "owner": 180}}}'
+    '{"tabular": {"fields": ["code", "name", "status", "tier", "domain", "file_path"], "sort": ["-id"]}}',
+    '{"tabular": {"widths": {"code": 240, "name": 180, "status": 130, "tier": 100, "file_path": 300}}}'
 );

@@ -12,7 +12,7 @@ class ExtensionHook(BuildHookInterface):  # type: ignore[type-arg]  # its parame
         if version == "editable":
             return  # a checkout builds the extension when it is first needed
         sys.path.insert(0, str(Path(self.root, "worker")))
-        from driftstop.sandbox.extension import FOLDER_NAME, build_extension
+        from driftstop.extension.bundle import FOLDER_NAME, build_extension
 
         source = Path(self.root, "directus-hooks")
         build_extension(source)

@@ -15,7 +15,7 @@ from benchmarks.directus_writes import directus_writes
 from benchmarks.gate_load import gate_load
 from benchmarks.many_tables import more_tables
 from benchmarks.measure import Figure, WrongResultError
-from driftstop.sandbox.postgres import Postgres
+from driftstop.scratch.postgres import Postgres
 
 
 def _file_names(bench: Bench) -> Iterator[Figure]:

@@ -10,8 +10,8 @@ from typing import Any
 import psycopg
 
 from benchmarks.measure import Command, Side, expect
-from driftstop.sandbox.postgres import Postgres
-from driftstop.sandbox.worker import DRIFTSTOP, same_imports
+from driftstop.scratch.postgres import Postgres
+from driftstop.scratch.worker import DRIFTSTOP, same_imports
 
 Connection = psycopg.Connection[tuple[Any, ...]]
 

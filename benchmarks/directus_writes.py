@@ -14,9 +14,9 @@ from http.client import HTTPConnection
 from benchmarks import registry
 from benchmarks.bench import Bench, connect, driftstop
 from benchmarks.measure import Figure, expect, medians, ratio
-from driftstop.sandbox.directus import Directus, create_directus_database
-from driftstop.sandbox.process import LOOPBACK
-from driftstop.sandbox.stack import Stack
+from driftstop.demo.stack import Stack
+from driftstop.scratch.directus import Directus, create_directus_database
+from driftstop.scratch.process import LOOPBACK
 
 _ROWS = 10_000
 

@@ -14,8 +14,8 @@ from benchmarks import registry
 from benchmarks.audit import MOST_MEGABYTES
 from benchmarks.bench import Bench, connect, driftstop
 from benchmarks.measure import Figure, expect
-from driftstop.sandbox.process import LOOPBACK
-from driftstop.sandbox.worker import Worker
+from driftstop.scratch.process import LOOPBACK
+from driftstop.scratch.worker import Worker
 
 CONNECTIONS = 16
 _MOST_CHECKS = 100_000  # on one connection, in one round

@@ -9,8 +9,8 @@ from benchmarks.audit import MOST_MEGABYTES
 from benchmarks.bench import Audit, Bench, connect
 from benchmarks.measure import Figure, medians, ratio
 from benchmarks.registry import REQUIRED, VOCABULARIES, create, fill_clean
-from driftstop.sandbox.directus import create_directus_database
-from driftstop.sandbox.worker import Worker
+from driftstop.scratch.directus import create_directus_database
+from driftstop.scratch.worker import Worker
 
 _ROWS = 100
 _FIELD = """INSERT INTO directus_fields (collection, field, interface, options, required)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import cycle, islice
 from pathlib import Path
 
-from driftstop.sandbox.process import bare_environment
+from driftstop.scratch.process import bare_environment
 
 Side = Callable[[], float]  # does the work once, checks it, and gives the seconds that it took
 

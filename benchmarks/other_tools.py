@@ -10,8 +10,8 @@ from psycopg.conninfo import conninfo_to_dict
 
 from benchmarks.measure import Command, Side, expect
 from benchmarks.registry import KEY, LIVE_SQL, REQUIRED, VOCABULARIES
-from driftstop.sandbox.installation import cache_folder
-from driftstop.sandbox.node import locked
+from driftstop.scratch.installation import cache_folder
+from driftstop.scratch.node import locked
 
 _NO_TELEMETRY = {
     "DO_NOT_TRACK": "1",

@@ -11,9 +11,9 @@ from tempfile import TemporaryDirectory
 
 from playwright.sync_api import Browser, Page
 
-from driftstop.sandbox.directus import create_directus_database
-from driftstop.sandbox.examples import dot_tools
-from driftstop.sandbox.postgres import Postgres
+from driftstop.demo.examples import dot_tools
+from driftstop.scratch.directus import create_directus_database
+from driftstop.scratch.postgres import Postgres
 from tests.support.browser import open_browser
 from tests.support.stack import StackUnderTest
 from tests.support.studio import LAPTOP, PAGES, PHONE, audited, settle, sign_in, visit

@@ -10,9 +10,9 @@ from hypothesis import HealthCheck, settings
 from psycopg import sql
 from psycopg.conninfo import conninfo_to_dict
 
-from driftstop.sandbox.directus import create_directus_database
-from driftstop.sandbox.examples import dot_tools
-from driftstop.sandbox.postgres import DEFAULT_VERSION, Postgres
+from driftstop.demo.examples import dot_tools
+from driftstop.scratch.directus import create_directus_database
+from driftstop.scratch.postgres import DEFAULT_VERSION, Postgres
 from tests.support.browser import open_browser
 from tests.support.cli import Cli
 from tests.support.prepare import DIRECTUS_VERSION

@@ -9,10 +9,10 @@ import psycopg
 
 from benchmarks.bench import driftstop
 from benchmarks.soak.record import Record, Season
-from driftstop.sandbox.directus import create_directus_database
-from driftstop.sandbox.installation import DEFAULT_VERSION
-from driftstop.sandbox.postgres import Postgres
-from driftstop.sandbox.stack import Stack
+from driftstop.demo.stack import Stack
+from driftstop.scratch.directus import create_directus_database
+from driftstop.scratch.installation import DEFAULT_VERSION
+from driftstop.scratch.postgres import Postgres
 from tests.support.proxy import FaultProxy
 
 PROTECTIONS = ("gate", "backstops")

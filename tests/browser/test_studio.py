@@ -10,7 +10,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.registry import MEND, Registry
+from tests.support.registry import REPAIR, Registry
 from tests.support.studio import (
     LAPTOP,
     PAGES,
@@ -271,7 +271,7 @@ def test_a_tool_is_registered_activated_and_superseded(page, stack):
         page.locator(".v-drawer [data-field=name] input").fill(name)
         press(page.locator(".v-drawer"), verb)
 
-    stack.sql(MEND)
+    stack.sql(REPAIR)
     assert stack.cli("apply", "--yes").status == 0
     with Registry(stack.database_url, stack.folder) as registry:
         registry.use(POLICY)

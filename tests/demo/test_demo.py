@@ -13,8 +13,8 @@ import psutil
 import psycopg
 import pytest
 
-from driftstop.sandbox.client import Client
-from driftstop.sandbox.worker import DRIFTSTOP, same_imports
+from driftstop.scratch.client import Client
+from driftstop.scratch.worker import DRIFTSTOP, same_imports
 from tests.support.cli import Cli
 from tests.support.processes import processes_under
 from tests.support.waiting import eventually

@@ -8,9 +8,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-from driftstop.sandbox.client import Client
-from driftstop.sandbox.process import bare_environment
-from driftstop.sandbox.worker import DRIFTSTOP, same_imports
+from driftstop.scratch.client import Client
+from driftstop.scratch.process import bare_environment
+from driftstop.scratch.worker import DRIFTSTOP, same_imports
 from tests.support.cli import Cli
 from tests.support.waiting import eventually
 

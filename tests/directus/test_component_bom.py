@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from driftstop.sandbox.examples import component_bom
+from driftstop.demo.examples import component_bom
 from tests.support.bom import (
     AUDIT_TRAIL,
     ENACTED,

@@ -40,7 +40,7 @@ def stored(stack, status, code=None):
     return f"{TOOLS}/{key}"
 
 
-def mend_statuses(stack):
+def fix_statuses(stack):
     stack.sql(
         "UPDATE dot_tools SET status = 'retired' WHERE status = 'published' OR status IS NULL"
     )
@@ -69,7 +69,7 @@ class TestWhileDrifted:
             stack.editor.expect("PATCH", stored(stack, status), change)
 
     def test_constraints_made_by_hand_lift_the_hold_until_they_are_dropped(self, stack):
-        mend_statuses(stack)
+        fix_statuses(stack)
         stack.sql(BY_HAND)
         try:
             eventually(lambda: stack.editor.post(TOOLS, tool()).ok)
@@ -82,7 +82,7 @@ class TestWhileDrifted:
 
 @pytest.fixture(scope="class")
 def applied(stack):
-    mend_statuses(stack)
+    fix_statuses(stack)
     stored(stack, "active", "older-x")
     result = stack.cli("apply", "--yes")
     assert result.status == 0, result

@@ -6,7 +6,7 @@ import secrets
 import pytest
 
 from driftstop import __version__
-from driftstop.sandbox.client import Client
+from driftstop.scratch.client import Client
 from tests.support import shop
 from tests.support.shop import count, create, import_file, refusal
 from tests.support.waiting import eventually

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from uv import find_uv_bin
 
-from driftstop.sandbox.examples import dot_tools
+from driftstop.demo.examples import dot_tools
 
 CHECKOUT = Path(__file__).parents[2]
 EXTENSION = "directus-extension-driftstop"

@@ -2,7 +2,7 @@ import psycopg
 import pytest
 from psycopg.conninfo import make_conninfo
 
-from driftstop.rules.parts.keys import MOST_HASHES
+from driftstop.rules.kinds.unique.key import MOST_HASHES
 
 POLICY = """
 version: 1

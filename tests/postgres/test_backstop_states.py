@@ -7,6 +7,7 @@ import pytest
 
 from driftstop.audit.run import audit
 from driftstop.policy.loader import policy_from
+from driftstop.registrar.audit import audit_registration
 from driftstop.sources.postgres import connect, read_only_snapshot
 from driftstop.sources.yaml_files import parse_yaml
 
@@ -125,7 +126,7 @@ CASES = [
 def backstop_of(database_url, rule):
     policy = policy_from(parse_yaml(f"rules:\n  r: {rule}", "policy"), Path("policy"))
     with connect(database_url) as db, read_only_snapshot(db, 60):
-        result = audit(db, policy)
+        result = audit(db, policy, more_checks=[audit_registration])
     assert result.unchecked == []
     return result.backstops[0]
 

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from driftstop.sources.sql_text import meaning
+from driftstop.sql.printed import meaning
 from tests.support.projects import add_dropdown, add_field, insert, options
 
 SCHEMA = """

@@ -3,7 +3,7 @@
 import pytest
 
 from driftstop.audit.run import audit
-from driftstop.sandbox.postgres import SUPERUSER
+from driftstop.scratch.postgres import SUPERUSER
 from driftstop.sources.postgres import connect, one_value
 from tests.support.bom import (
     AUDIT_TRAIL,
@@ -58,7 +58,7 @@ def unguarded(plant):
 
 
 def findings(c, *rules, policy=POLICY):
-    result = audit(c.db, policy, lambda name, _: not rules or name in rules)
+    result = audit(c.db, policy, lambda name, _: not rules or name in rules, more_checks=[])
     assert result.unchecked == []
     return result.findings
 
@@ -155,7 +155,7 @@ CHECKS = {
 
 
 def test_the_clean_example_has_no_finding(c):
-    result = audit(c.db, POLICY)
+    result = audit(c.db, POLICY, more_checks=[])
     assert (result.findings, result.unchecked, result.holds) == ([], [], [])
     assert set(CHECKS) <= set(result.checked)
     assert {backstop.state for backstop in result.backstops} == {"present"}

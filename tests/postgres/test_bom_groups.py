@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from driftstop.audit.run import audit
-from driftstop.sandbox.examples import component_bom
+from driftstop.demo.examples import component_bom
 from driftstop.sources.postgres import connect
 from tests.support.bom import (
     DEFAULTS,
@@ -68,7 +68,7 @@ def c(enforced):
 
 
 def faults(c, policy=DEFAULTS):
-    result = audit(c.db, policy_of(policy), lambda name, _: name in ADDED)
+    result = audit(c.db, policy_of(policy), lambda name, _: name in ADDED, more_checks=[])
     assert result.unchecked == []
     return [(found.rule, found.code, found.severity) for found in result.findings if found.count]
 
@@ -230,7 +230,7 @@ def test_tables_with_enums_and_statuses_of_their_own_are_checked(database_url, d
 
 def test_a_component_can_be_restricted_later_and_its_open_entries_are_found(c):
     c.set("component", TOKEN_CHECK, governance_status="restricted")
-    result = audit(c.db, policy_of(PACK), lambda name, _: name == "bom-approval")
+    result = audit(c.db, policy_of(PACK), lambda name, _: name == "bom-approval", more_checks=[])
     assert [found.count for found in result.findings] == [1]  # the enacted one is bom-status's
     enact = c.refusal(lambda c: c.move("publication", PROPOSED, "enacted"))
     assert enact == "INV-BOM-ENACTED-LOCK"
@@ -301,7 +301,7 @@ def test_a_change_set_moves_on_and_a_draft_stays_free(c, column):
 
 
 @pytest.mark.parametrize("column", STATUS_COLUMNS)
-def test_with_no_vocabulary_enforced_a_stray_status_is_no_way_back(database_url, db, column):
+def test_with_no_vocabulary_enforced_a_stray_status_is_no_rollback(database_url, db, column):
     db.execute(f"CREATE TABLE change_set (id serial PRIMARY KEY, {column} text)")
     apply(database_url, "packs: [{name: component-bom, settings: {review_mode: deny}}]")
     with connect(database_url) as connection:

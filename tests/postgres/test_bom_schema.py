@@ -7,7 +7,7 @@ import pytest
 
 from driftstop.backstop.applier import run_steps
 from driftstop.backstop.tables import TABLES_RULE
-from driftstop.sandbox.examples import component_bom
+from driftstop.demo.examples import component_bom
 from driftstop.sources.postgres import connect
 from tests.support.bom import (
     DEFAULTS,

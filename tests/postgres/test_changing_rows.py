@@ -2,8 +2,8 @@
 
 import pytest
 
-from driftstop.backstop.fixer import last_fix, make_fix, preview_fix, undo_fix
-from driftstop.backstop.supersession import Supersession, supersede
+from driftstop.changes.fix import last_fix, make_fix, preview_fix, undo_fix
+from driftstop.changes.supersede import Supersession, supersede
 from driftstop.errors import RefusedError, UsageError
 from driftstop.sources.postgres import connect
 from tests.support.engine import Engine, policy_of

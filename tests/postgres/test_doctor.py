@@ -5,7 +5,7 @@ def checks(result, status):
     return [check for check in result.json["checks"] if check["status"] == status]
 
 
-def test_the_fix_for_a_missing_grant_mends_it(db, cli, database_url):
+def test_the_fix_for_a_missing_grant_fixes_it(db, cli, database_url):
     db.execute('CREATE TABLE orders (id int); CREATE ROLE "Read Only" LOGIN')
     reader = ("--database-url", make_conninfo(database_url, user="Read Only"))
     result = cli("doctor", "--format", "json", *reader)

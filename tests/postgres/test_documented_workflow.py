@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 import yaml
 
-from driftstop.sandbox.process import bare_environment
-from driftstop.sandbox.worker import DRIFTSTOP, same_imports
+from driftstop.scratch.process import bare_environment
+from driftstop.scratch.worker import DRIFTSTOP, same_imports
 from tests.support.artifacts import name
 from tests.support.tenant_schema import ID, table
 

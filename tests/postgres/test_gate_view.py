@@ -70,7 +70,7 @@ def test_a_draft_is_judged_only_on_what_it_gives(engine):
     assert engine.judge(view, "t", "create", {"s": "x"}, draft=True) is not None
 
 
-def test_a_hold_lifts_once_the_last_stray_row_is_mended(engine, db, database_url):
+def test_a_hold_lifts_once_the_last_stray_row_is_fixed(engine, db, database_url):
     db.execute("INSERT INTO t (s) VALUES ('x'), ('y')")
     engine.apply()
     keeper = ViewKeeper(database_url, policy_of(POLICY))

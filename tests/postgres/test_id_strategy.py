@@ -20,7 +20,7 @@ def check(db, database_url, tmp_path):
         policy = Path(tmp_path / "driftstop.yaml")
         policy.write_text(json.dumps({"packs": packs, "exceptions": "exceptions.yml"}))
         with connect(database_url) as own, read_only_snapshot(own, 120):
-            run.result = audit(own, load_policy(policy))
+            run.result = audit(own, load_policy(policy), more_checks=[])
         assert run.result.unchecked == []
         return sorted(f"{f.code} {f.subject}" for f in run.result.findings)
 

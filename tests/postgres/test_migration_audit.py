@@ -1,8 +1,8 @@
 import pytest
 
 from driftstop.errors import UnavailableError
-from driftstop.sandbox import scratch
-from driftstop.sandbox.postgres import SUPERUSER
+from driftstop.scratch import database as scratch
+from driftstop.scratch.postgres import SUPERUSER
 from driftstop.sources.postgres import connect
 from tests.support.tenant_schema import GOOD_SCHEMA, ID, TENANT, table
 from tests.support.waiting import eventually
@@ -68,7 +68,7 @@ def test_only_new_faults_are_reported_at_their_line_and_the_database_is_untouche
         ("ID7_UUID_NOT_JUSTIFIED", "1.sql", 5),
     ]
     assert "Left out 2 findings" in run.json["notes"][0]
-    assert "passed over 5 statements" in run.json["notes"][1]
+    assert "skipped 5 statements" in run.json["notes"][1]
     tables = "SELECT to_regclass('links')::text, to_regclass('user_roles')::text"
     assert db.execute(tables).fetchone() == (None, "user_roles")
     assert not db.execute("SELECT FROM pg_roles WHERE rolname LIKE 'from_a%'").fetchall()
@@ -82,7 +82,7 @@ def test_on_our_own_server_a_migration_is_no_superuser(migrate):
     assert "permission denied" in run.json["findings"][0]["message"]
 
 
-def test_each_fault_goes_to_its_file_unless_a_later_one_mends_it(migrate, db):
+def test_each_fault_goes_to_its_file_unless_a_later_one_fixes_it(migrate, db):
     run = migrate(
         LINKS,
         "ALTER TABLE links DROP token;\nALTER TABLE legacy RENAME TO older;\nCREATE ROLE stray;",

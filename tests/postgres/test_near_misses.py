@@ -5,7 +5,7 @@ import shlex
 
 import pytest
 
-from driftstop.rules import examination
+from driftstop.rules.proof import examination
 from tests.support.engine import Engine
 
 POLICY = """

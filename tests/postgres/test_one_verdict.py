@@ -236,7 +236,9 @@ def test_audit_gate_and_backstop_agree(db, admin_db, database_url, tables, name,
                 for k, row in sorted(stored.items())
                 if kind.offends(row, [other for j, other in stored.items() if j != k])
             ]
-            found = [f for f in bare.audit().findings if f.rule == "r"]
+            found = [
+                f for f in bare.audit().findings if f.rule == "r" and f.code != "VALUE_ESCAPES_RULE"
+            ]
             assert sorted(k for finding in found for k in finding.sample) == offenders
 
         agree()

@@ -96,7 +96,7 @@ def test_apply_makes_every_deny_rule_present(cli, engine):
     assert cli("plan", policy=POLICY).stdout == "-- Nothing to do.\n"
 
 
-def test_the_migration_file_builds_what_apply_builds_and_has_a_way_back(cli, db, engine):
+def test_the_migration_file_builds_what_apply_builds_and_has_a_rollback(cli, db, engine):
     before = objects(db)
     assert cli("plan", "--out", "up.sql", "--down", "down.sql", policy=POLICY).status == 0
     migration, down = ((cli.cwd / name).read_text() for name in ("up.sql", "down.sql"))
@@ -153,7 +153,7 @@ def test_rewriting_a_column_as_directus_does_works_and_leaves_the_plan_empty(db,
 
 @pytest.mark.parametrize("rule", ["flow", "shipped", "not-blocked"])
 @pytest.mark.parametrize("tampering", ["disable", "replica", "edit", "drop"])
-def test_a_tampered_trigger_is_weaker_and_apply_mends_it(db, engine, rule, tampering):
+def test_a_tampered_trigger_is_weaker_and_apply_fixes_it(db, engine, rule, tampering):
     engine.apply()
     trigger, function = db.execute(
         "SELECT tgname, tgfoid::regproc FROM pg_trigger WHERE tgname LIKE %s LIMIT 1",

@@ -38,21 +38,21 @@ def state(url, policy):
 
 
 @pytest.mark.parametrize(
-    ("policy", "table", "mend"),
+    ("policy", "table", "fix"),
     [
         (SLUG, "address", "UPDATE address SET slug = slug"),
         (CLOSING, "shop", "UPDATE address SET is_main = false WHERE id = 2"),
     ],
 )
-def test_the_backstop_goes_from_absent_to_present_and_is_mended(
-    db, database_url, policy, table, mend
+def test_the_backstop_goes_from_absent_to_present_and_is_fixed(
+    db, database_url, policy, table, fix
 ):
     before = audit_of(database_url, policy)
     assert [found.sample for found in before.findings if found.count] == [(2,)]
     assert (before.backstops[0].state, len(before.holds)) == ("absent", 1)
     apply(database_url, policy)
     assert state(database_url, policy) == "ratchet"
-    db.execute(mend)
+    db.execute(fix)
     assert state(database_url, policy) == "present"
     db.execute(f"ALTER TABLE {table} DISABLE TRIGGER USER")
     assert state(database_url, policy) == "weaker"

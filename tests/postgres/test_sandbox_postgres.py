@@ -2,7 +2,7 @@ import psycopg
 import pytest
 
 from driftstop.errors import UnavailableError
-from driftstop.sandbox.postgres import Postgres
+from driftstop.scratch.postgres import Postgres
 
 
 def test_the_owner_is_no_superuser_but_may_create_roles(db, admin_db):

@@ -4,7 +4,7 @@ import psycopg
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from driftstop.sandbox.client import Client
+from driftstop.scratch.client import Client
 from tests.support.service import POLICY, TABLES, Service, events, text_of, write_strays
 
 

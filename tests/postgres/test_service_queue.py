@@ -7,7 +7,7 @@ import psutil
 import psycopg
 import pytest
 
-from driftstop.sandbox.postgres import Postgres
+from driftstop.scratch.postgres import Postgres
 from tests.support.proxy import FaultProxy
 from tests.support.replica import replica_of
 from tests.support.service import POLICY, TABLES, Service, events, text_of, write_strays
@@ -78,9 +78,9 @@ def test_kill_9_in_the_middle_of_an_audit_loses_nothing(service, db):
     psutil.Process(doomed.pid).kill()
     eventually(lambda: not stalled(db))  # its audit process and that one's query went with it
     db.execute("SELECT pg_advisory_unlock(7)")
-    heir = service.start(DRIFTSTOP_TAKEOVER_AFTER="3")
+    successor = service.start(DRIFTSTOP_TAKEOVER_AFTER="3")
     assert service.ended(run)["new"] == 1
-    assert events(heir, "job.taken_over")
+    assert events(successor, "job.taken_over")
     assert len(service.mails()) == len(service.items("/v1/runs")) == 1
 
 

@@ -13,7 +13,7 @@ from tests.support.service import Service
 
 MANUAL = Path(__file__).parents[2] / "docs" / "deployment.md"
 POLICY = "version: 1\npacks: [dot-tools]\n"
-MEND = ("fix", "dot_tools.status", "--map", "published=active", "--null", "retired", "--yes")
+REPAIR = ("fix", "dot_tools.status", "--map", "published=active", "--null", "retired", "--yes")
 
 
 @pytest.fixture
@@ -52,7 +52,7 @@ def test_the_manuals_roles_can_do_their_work_and_removal_leaves_nothing(
         "REVOKE SELECT ON directus_users, directus_sessions, directus_shares FROM driftstop_worker"
     )
     url = postgres.url(db.info.dbname, "driftstop_worker")
-    assert cli(*MEND, policy=POLICY).status == 0  # so the tables' owner is the first to migrate
+    assert cli(*REPAIR, policy=POLICY).status == 0  # so the tables' owner is the first to migrate
     owners = "SELECT DISTINCT tableowner FROM pg_tables WHERE schemaname = 'driftstop'"
     assert db.execute(owners).fetchall() == [("driftstop_worker",)]
 

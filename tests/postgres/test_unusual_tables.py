@@ -15,7 +15,7 @@ CREATE TABLE t (id int, part int, s text) PARTITION BY LIST (part);
 CREATE TABLE t1 PARTITION OF t FOR VALUES IN (1);
 CREATE TABLE t2 PARTITION OF t FOR VALUES IN (2);
 INSERT INTO t VALUES (1, 1, 'b');"""
-HEIRS = "CREATE TABLE t (id int PRIMARY KEY, s text); CREATE TABLE a_heir () INHERITS (t);"
+CHILD_TABLES = "CREATE TABLE t (id int PRIMARY KEY, s text); CREATE TABLE a_heir () INHERITS (t);"
 # As citext, which the embedded Postgres lacks.
 CASELESS = """
 CREATE TYPE caseless;
@@ -91,7 +91,11 @@ def test_an_update_that_moves_a_row_to_another_partition_is_judged(bound, db, ru
 
 @pytest.mark.parametrize(
     ("ddl", "rule", "words"),
-    [(HEIRS, MOVES, "inherit"), (HEIRS, UNIQUE, "inherit"), (PARTITIONS, UNIQUE, "partition")],
+    [
+        (CHILD_TABLES, MOVES, "inherit"),
+        (CHILD_TABLES, UNIQUE, "inherit"),
+        (PARTITIONS, UNIQUE, "partition"),
+    ],
 )
 def test_a_backstop_that_cannot_hold_is_blocked_and_not_planned(bound, ddl, rule, words):
     plan = bound(ddl, rule).plan()
@@ -100,7 +104,7 @@ def test_a_backstop_that_cannot_hold_is_blocked_and_not_planned(bound, ddl, rule
 
 
 def test_a_table_whose_last_heir_is_gone_is_an_ordinary_one(bound):
-    engine = bound(HEIRS + "DROP TABLE a_heir", MOVES)
+    engine = bound(CHILD_TABLES + "DROP TABLE a_heir", MOVES)
     engine.apply()
     assert engine.states() == {"r": "present"}
 
@@ -109,7 +113,7 @@ def test_a_table_whose_last_heir_is_gone_is_an_ordinary_one(bound):
 def test_a_foreign_key_says_nothing_of_the_tables_that_inherit(bound, source):
     ddl = """CREATE TABLE v (code text PRIMARY KEY); INSERT INTO v VALUES ('a');
         ALTER TABLE t ADD FOREIGN KEY (s) REFERENCES v; INSERT INTO a_heir VALUES (1, 'x')"""
-    engine = bound(HEIRS + ddl, f"kind: vocabulary, table: t, column: s, {source}")
+    engine = bound(CHILD_TABLES + ddl, f"kind: vocabulary, table: t, column: s, {source}")
     assert "VALUE_OUT_OF_VOCABULARY" in [finding.code for finding in engine.audit().findings]
 
 
@@ -121,7 +125,9 @@ def test_a_check_on_a_foreign_table_proves_nothing(bound, admin_db):
     assert [omission.rule for omission in engine.audit().unchecked] == ["r"]
 
 
-@pytest.mark.parametrize(("ddl", "table"), [(HEIRS, "t"), (PARTITIONS, "t"), (PARTITIONS, "t1")])
+@pytest.mark.parametrize(
+    ("ddl", "table"), [(CHILD_TABLES, "t"), (PARTITIONS, "t"), (PARTITIONS, "t1")]
+)
 def test_remove_drops_a_check_where_it_was_added(bound, db, ddl, table):
     engine = bound(ddl, LISTED.replace("table: t", f"table: {table}"))
     engine.apply()
@@ -241,7 +247,7 @@ def test_row_security_cannot_hide_frozen_rows_from_truncate(bound, db):
 
 
 def test_not_null_says_nothing_of_the_tables_that_inherit(bound):
-    engine = bound(HEIRS + "ALTER TABLE t ALTER s SET NOT NULL", f"{LISTED}, required: true")
+    engine = bound(CHILD_TABLES + "ALTER TABLE t ALTER s SET NOT NULL", f"{LISTED}, required: true")
     assert any("null" in step.summary for step in engine.apply().steps)
 
 

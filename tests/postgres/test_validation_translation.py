@@ -7,12 +7,12 @@ import pytest
 
 from driftstop.rules.inferred.filters import Filters
 from driftstop.rules.inferred.patterns import UntranslatableError, postgres_pattern
-from driftstop.sandbox.installation import install_directus
-from driftstop.sandbox.node import node_binary
+from driftstop.scratch.installation import install_directus
+from driftstop.scratch.node import node_binary
 from driftstop.sources.catalog import read_catalog
 from driftstop.sources.directus_metadata import Metadata
 from driftstop.sources.postgres import connect
-from driftstop.sources.sql import compose, ident
+from driftstop.sql.composer import compose, ident
 
 VALUES = {
     "word": ["a", "A", "ab c", "a\nb", "a\n", "é", "50%", "a_b", "axb", "it's", "a\\b", "12", "٣",

@@ -6,9 +6,9 @@ from contextlib import contextmanager
 import psycopg
 from psycopg.types.json import Jsonb
 
-from driftstop.sandbox.examples import component_bom
+from driftstop.demo.examples import component_bom
 from driftstop.sources.postgres import connect, one_value
-from driftstop.sources.sql import compose, ident, join, names
+from driftstop.sql.composer import compose, ident, join, names
 from tests.support.engine import Engine
 
 PACK = component_bom.POLICY  # with every group of rules in `deny` mode

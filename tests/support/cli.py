@@ -6,8 +6,8 @@ import subprocess
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from driftstop.sandbox.process import bare_environment
-from driftstop.sandbox.worker import DRIFTSTOP, same_imports
+from driftstop.scratch.process import bare_environment
+from driftstop.scratch.worker import DRIFTSTOP, same_imports
 
 
 @dataclass(frozen=True)

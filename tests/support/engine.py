@@ -8,6 +8,7 @@ from driftstop.backstop.planner import make_plan, removal_plan
 from driftstop.gate.protocol import CheckRequest
 from driftstop.gate.view import build_view
 from driftstop.policy.loader import policy_from
+from driftstop.registrar.audit import audit_registration
 from driftstop.sources.postgres import connect, one_value, read_only_snapshot
 from driftstop.sources.yaml_files import parse_yaml
 
@@ -29,7 +30,7 @@ class Engine:
 
     def audit(self):
         with read_only_snapshot(self.db, 60):
-            return audit(self.db, self.policy)
+            return audit(self.db, self.policy, more_checks=[audit_registration])
 
     def states(self):
         result = self.audit()

@@ -2,8 +2,8 @@
 
 import os
 
-from driftstop.sandbox.extension import built_extension
-from driftstop.sandbox.installation import DEFAULT_VERSION, install_directus
+from driftstop.extension.bundle import built_extension
+from driftstop.scratch.installation import DEFAULT_VERSION, install_directus
 
 DIRECTUS_VERSION = os.environ.get("DRIFTSTOP_TEST_DIRECTUS", DEFAULT_VERSION)
 

@@ -13,7 +13,7 @@ _TYPES |= {"string": "varchar(255)", "csv": "text", "hash": "varchar(255)", "big
 
 
 def insert(db, table, **row):
-    """Keys that the table has no column for are passed over."""
+    """Keys that the table has no column for are skipped."""
     name = sql.Identifier(table)
     known = db.execute(sql.SQL("SELECT * FROM {} LIMIT 0").format(name)).description
     columns = sql.SQL(", ").join(sql.Identifier(c.name) for c in known if c.name in row)

@@ -7,7 +7,7 @@ import threading
 import time
 from collections import deque
 
-from driftstop.sandbox.process import LOOPBACK
+from driftstop.scratch.process import LOOPBACK
 
 
 class FaultProxy:

@@ -11,8 +11,8 @@ POLICY = "version: 1\npacks: [dot-tools]\ninfer: false\n"
 
 # The demo's governance tables state no version, quorum or artifact. These do, so they need no
 # mapping. The older tools' files are not deployed in a test, so they lose their paths.
-MEND = (Path(__file__).parents[1] / "fixtures/registries/versioned_governance.sql").read_text()
-MEND += """
+REPAIR = (Path(__file__).parents[1] / "fixtures/registries/versioned_governance.sql").read_text()
+REPAIR += """
 UPDATE dot_tools SET status = 'retired' WHERE status IS DISTINCT FROM 'active';
 UPDATE dot_tools SET file_path = NULL;
 INSERT INTO governance_object_ownership (object_scope, owner_ref) VALUES ('dot_tools', 'platform');
@@ -32,7 +32,7 @@ def policy_with(**settings):
 
 def make_ready(database_url):
     with Engine(database_url, POLICY) as engine:
-        engine.db.execute(MEND)
+        engine.db.execute(REPAIR)
         engine.apply()
 
 

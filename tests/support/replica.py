@@ -2,7 +2,7 @@
 
 from contextlib import contextmanager
 
-from driftstop.sandbox.postgres import SUPERUSER, Postgres
+from driftstop.scratch.postgres import SUPERUSER, Postgres
 
 
 class _Standby(Postgres):

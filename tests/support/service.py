@@ -2,8 +2,8 @@
 
 import json
 
-from driftstop.sandbox.mailbox import Mailbox
-from driftstop.sandbox.worker import Worker
+from driftstop.scratch.mailbox import Mailbox
+from driftstop.scratch.worker import Worker
 from tests.support.waiting import eventually
 
 KNOWN = "CHECK (status IN ('draft', 'placed'))"

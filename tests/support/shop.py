@@ -4,7 +4,7 @@ import json
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
-from driftstop.sandbox.node import node_binary
+from driftstop.scratch.node import node_binary
 
 SCHEMA = """
 CREATE TABLE notes (id serial PRIMARY KEY, title text);

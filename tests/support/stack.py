@@ -4,7 +4,7 @@ import psycopg
 from psycopg.errors import DeadlockDetected
 from tenacity import retry, retry_if_exception_type, stop_after_attempt
 
-from driftstop.sandbox.stack import Stack
+from driftstop.demo.stack import Stack
 from tests.support.cli import Cli
 
 

@@ -11,8 +11,8 @@ import procrastinate
 import psycopg
 
 from driftstop import __version__
-from driftstop.sandbox.directus import create_directus_database
-from driftstop.sandbox.postgres import Postgres
+from driftstop.scratch.directus import create_directus_database
+from driftstop.scratch.postgres import Postgres
 from tests.support.cli import Cli
 from tests.support.prepare import DIRECTUS_VERSION
 from tests.support.service import Service

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from driftstop.sandbox.directus import ADMIN_EMAIL
+from driftstop.scratch.directus import ADMIN_EMAIL
 from tests.support.waiting import eventually
 
 LAPTOP = {"width": 1366, "height": 860}

@@ -60,7 +60,7 @@ def test_a_finding_points_at_its_field_in_the_file(offline_cli):
     assert text.splitlines()[finding["line"]] == "  field: status"
 
 
-def test_written_rules_are_held_against_the_choices_and_otherwise_passed_over(offline_cli):
+def test_written_rules_are_held_against_the_choices_and_otherwise_skipped(offline_cli):
     policy = "rules: {r: {kind: vocabulary, table: posts, column: status, values: [open, draft]}}"
     result = audit(offline_cli, json.dumps(snapshot()), policy=policy)
     assert [finding["code"] for finding in result.json["findings"]] == ["CHOICES_DIFFER"]

@@ -30,7 +30,7 @@ DIFFERENCES = {
 def source(*suffixes):
     folders = (ROOT / "worker", ROOT / "directus-hooks" / "src")
     paths = (path for folder in folders for path in folder.rglob("*") if path.suffix in suffixes)
-    return "\n".join(path.read_text() for path in paths if "sandbox" not in path.parts)
+    return "\n".join(path.read_text() for path in paths if not {"demo", "scratch"} & {*path.parts})
 
 
 def page(name):

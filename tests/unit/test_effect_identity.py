@@ -13,8 +13,8 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from driftstop.errors import RefusedError, UncheckableError
+from driftstop.registrar.artifacts import Artifact, ArtifactRoot
 from driftstop.registrar.identity import Effect, canonical_code
-from driftstop.sources.artifact_files import Artifact, ArtifactRoot
 
 PAGE = (Path(__file__).parents[2] / "docs" / "ledger.md").read_text()
 FIELDS = list(Effect.__dataclass_fields__)

@@ -105,7 +105,7 @@ def test_the_same_name_in_two_folders_collides():
 
 
 @pytest.mark.parametrize("tracked", [True, False])
-def test_running_the_suggested_rename_mends_the_collision(tracked):
+def test_running_the_suggested_rename_fixes_the_collision(tracked):
     folder = "it's $(touch pwned) here"
     touch(f"{folder}/{OLD}", NEW, name(issue_rev="I01-R02", status="RELEASED"))
     if tracked:
@@ -320,7 +320,7 @@ def test_a_part_with_no_vocabulary_warns_of_names_that_escape_by_case():
     assert 'The state of 2 files is "Final"' in finding.message
 
 
-def test_another_naming_scheme_works_and_rules_on_tables_are_passed_over():
+def test_another_naming_scheme_works_and_rules_on_tables_are_skipped():
     result = audit("A-1 v9 (final).pdf", "a-1 v10 (final).pdf", "x.pdf", "x.md", policy=OWN_SCHEME)
     assert codes(result) == ["DUPLICATE_KEY", "FILE_NAME_UNPARSED"]
     assert result.findings[0].fix.endswith("'tree/A-1 v9 (old).pdf'")

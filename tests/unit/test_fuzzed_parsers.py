@@ -19,11 +19,11 @@ from driftstop.sources.directus_snapshot import read_snapshot
 from driftstop.sources.env_files import read_env_file
 from driftstop.sources.migration_files import read_migrations
 from driftstop.sources.schema_files import read_schema_file
-from driftstop.sources.sql import compose, ident, text_of
-from driftstop.sources.sql_scripts import split_script
-from driftstop.sources.sql_text import meaning
-from driftstop.sources.sql_tokens import Token, split_at_and, tokenize
 from driftstop.sources.yaml_files import parse_yaml
+from driftstop.sql.composer import compose, ident, text_of
+from driftstop.sql.lexer import Token, split_at_and, tokenize
+from driftstop.sql.printed import meaning
+from driftstop.sql.scripts import split_script
 
 MANY = settings(max_examples=250)
 
@@ -204,7 +204,7 @@ def test_a_quoted_value_or_name_is_one_token(text):
 
 @MANY
 @given(text_of_pieces([*"[]()|^$.*+?-{},\\", "(?:", "\\d", "\\u", "\\x", "{2,", "1", "a"]))
-def test_any_pattern_is_translated_or_passed_over(pattern):
+def test_any_pattern_is_translated_or_skipped(pattern):
     with suppress(UntranslatableError):
         assert "\0" not in postgres_pattern(pattern)
 

@@ -2,7 +2,7 @@ import pytest
 
 from driftstop.errors import UsageError
 from driftstop.sources.migration_files import read_migrations
-from driftstop.sources.sql_scripts import split_script
+from driftstop.sql.scripts import split_script
 
 
 @pytest.mark.parametrize(
@@ -58,7 +58,7 @@ SELECT 1;
     ]
 
 
-def test_a_folder_is_read_in_order_and_without_the_way_back(tmp_path):
+def test_a_folder_is_read_in_order_and_without_the_rollback(tmp_path):
     for file in ("10_b.sql", "9_a.up.sql", "9_a.down.sql", "11_countdown.sql"):
         (tmp_path / file).write_text("-- migrate:up\nSELECT 1;\n-- migrate:down\nSELECT 2;")
     assert [(m.path.name, len(m.statements)) for m in read_migrations([tmp_path])] == [

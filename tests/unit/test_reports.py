@@ -17,7 +17,7 @@ from driftstop.report import (
     sarif_report,
     text_report,
 )
-from driftstop.sources.sql import TRUE
+from driftstop.sql.composer import TRUE
 
 HOSTILE = "<img src=x>|[a](b) `c`\x1b[2J\n::error::100%\ud800"
 STRAY = Finding(

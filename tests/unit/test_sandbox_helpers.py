@@ -8,10 +8,10 @@ import pytest
 import requests
 
 from driftstop.errors import UnavailableError
-from driftstop.sandbox.client import Client
-from driftstop.sandbox.directus import Directus
-from driftstop.sandbox.mailbox import Mailbox
-from driftstop.sandbox.process import LOOPBACK, Process
+from driftstop.scratch.client import Client
+from driftstop.scratch.directus import Directus
+from driftstop.scratch.mailbox import Mailbox
+from driftstop.scratch.process import LOOPBACK, Process
 from tests.support.proxy import FaultProxy
 
 

@@ -9,12 +9,12 @@ import yaml
 from typer.testing import CliRunner
 
 from driftstop.cli.app import build_app
+from driftstop.demo.stack import Stack
 from driftstop.errors import UsageError
 from driftstop.policy.loader import load_policy
-from driftstop.sandbox.installation import DEFAULT_VERSION
-from driftstop.sandbox.postgres import DEFAULT_VERSION as POSTGRES_VERSION
-from driftstop.sandbox.stack import Stack
-from driftstop.service.plan_of_work import PlanOfWork
+from driftstop.scratch.installation import DEFAULT_VERSION
+from driftstop.scratch.postgres import DEFAULT_VERSION as POSTGRES_VERSION
+from driftstop.service.background_settings import BackgroundSettings
 from driftstop.settings import Settings
 from driftstop.sources.env_files import read_env_file
 
@@ -43,7 +43,7 @@ MAIL["EMAIL_SMTP_HOST"] = "127.0.0.1"
 )
 def test_a_wrong_setting_is_named(name, value):
     with pytest.raises(UsageError, match=name):
-        PlanOfWork.of(Settings({"DRIFTSTOP_DATABASE_URL": URL, **MAIL, name: value}))
+        BackgroundSettings.of(Settings({"DRIFTSTOP_DATABASE_URL": URL, **MAIL, name: value}))
 
 
 @pytest.mark.parametrize(
@@ -91,7 +91,9 @@ def test_compose_runs_what_the_sandbox_runs_with_the_same_settings(tmp_path):
         assert directus[name] == stack.directus.env[name]
     in_sandbox = {*stack.worker.env, *stack.mailbox.settings}
     assert in_sandbox - worker.keys() == {"PYTHONPATH", "DRIFTSTOP_DATABASE_URL"}
-    plan = PlanOfWork.of(Settings({name: str(value or "") for name, value in worker.items()}))
-    assert (plan.smtp.host, plan.letterhead.database) == ("mail", "directus")
+    plan = BackgroundSettings.of(
+        Settings({name: str(value or "") for name, value in worker.items()})
+    )
+    assert (plan.smtp.host, plan.heading.database) == ("mail", "directus")
     assert services["directus"]["image"].endswith(f":{DEFAULT_VERSION}")
     assert services["postgres"]["image"].startswith(f"postgres:{POSTGRES_VERSION}.")

@@ -9,13 +9,13 @@ from aiosmtpd.controller import Controller
 from aiosmtpd.smtp import AuthResult
 
 from driftstop.errors import UnavailableError
-from driftstop.mail.letter import Letter
+from driftstop.mail.message import Message
 from driftstop.mail.outbox import send_at_once
-from driftstop.sandbox.mailbox import Mailbox
-from driftstop.sources.smtp import log_in, smtp_server
+from driftstop.mail.smtp import log_in, smtp_server
+from driftstop.scratch.mailbox import Mailbox
 
 AUTHORITY = trustme.CA()
-LETTER = Letter("Größe", "Größe", "<p>Größe</p>")
+MESSAGE = Message("Größe", "Größe", "<p>Größe</p>")
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(login_data|Requiring AUTH)")
 
@@ -70,7 +70,7 @@ def test_mail_goes_out_over_verified_tls_with_a_login(tmp_path, tls, password):
         server = smtp_server((mailbox.settings | to).get)
         log_in(server)
         assert mailbox.messages() == []
-        assert send_at_once(server, LETTER) == "The mail server refused gone@example.com."
+        assert send_at_once(server, MESSAGE) == "The mail server refused gone@example.com."
         (mail,) = mailbox.messages()
     assert mail["Subject"] == mail.get_body("plain").get_content().strip() == "Größe"
     assert mailbox.files()[0].read_bytes().isascii()
@@ -80,7 +80,7 @@ def test_a_folded_subject_keeps_its_spaces(tmp_path):
     subjects = [f'{"rows hold " * 5}{"x" * width}: "đã xuất bản" (16)' for width in range(20)]
     with serving(tmp_path, "tls") as mailbox:
         for subject in subjects:
-            send_at_once(smtp_server(mailbox.settings.get), Letter(subject, "", ""))
+            send_at_once(smtp_server(mailbox.settings.get), Message(subject, "", ""))
         assert [mail["Subject"] for mail in mailbox.messages()] == subjects
 
 
@@ -98,13 +98,13 @@ def test_a_folded_subject_keeps_its_spaces(tmp_path):
 def test_a_failure_names_its_cause_and_sends_nothing(tmp_path, tls, name, change, words):
     with serving(tmp_path, tls, name=name) as mailbox:
         with pytest.raises(UnavailableError, match=words) as failure:
-            send_at_once(smtp_server((mailbox.settings | change).get), LETTER)
+            send_at_once(smtp_server((mailbox.settings | change).get), MESSAGE)
         assert "hunter2" not in str(failure.value)
         assert mailbox.messages() == []
 
 
 def test_a_password_is_not_sent_to_another_machine_in_the_clear(tmp_path, monkeypatch):
-    monkeypatch.setattr("driftstop.sources.smtp._LOOPBACK", ())
+    monkeypatch.setattr("driftstop.mail.smtp._LOOPBACK", ())
     mailbox = Mailbox(tmp_path)
     mailbox.start()
     try:

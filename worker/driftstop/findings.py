@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from driftstop.errors import Exit
-from driftstop.sources.sql import Sql
+from driftstop.sql.composer import Sql
 
 SAMPLE_SIZE = 20
 MOST_VALUES = 50

@@ -37,7 +37,7 @@ export class Scope {
     const { publication } = this;
     if (publication.bypassed) return true;
     if (this.lists(collection, action)) return false;
-    // Logins and schema changes go on while the copy cannot be read, so that it can be mended.
+    // Logins and schema changes go on while the copy cannot be read, so that it can be fixed.
     if (isSystem(collection)) return publication.fresh || publication.failure !== undefined;
     return publication.fresh && this.tried === this.changes;
   }

@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from driftstop import registrar
-from driftstop.sandbox.worker import Worker
+from driftstop.scratch.worker import Worker
 from driftstop.sources.postgres import connect
 from tests.support.proxy import FaultProxy
 from tests.support.waiting import eventually

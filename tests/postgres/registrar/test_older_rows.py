@@ -3,7 +3,7 @@
 import pytest
 
 from driftstop import registrar
-from driftstop.backstop.supersession import Supersession, supersede
+from driftstop.changes.supersede import Supersession, supersede
 from driftstop.errors import Exit
 from tests.support.engine import Engine
 from tests.support.registry import POLICY, policy_with

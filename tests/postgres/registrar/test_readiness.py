@@ -7,6 +7,7 @@ from driftstop import registrar
 from driftstop.audit.run import audit
 from driftstop.audit.selection import Only
 from driftstop.errors import Exit, UncheckableError
+from driftstop.registrar.audit import audit_registration
 from driftstop.sources.postgres import read_only_snapshot
 from tests.support.engine import Engine
 from tests.support.registry import POLICY, Registry, make_ready, policy_with
@@ -108,7 +109,9 @@ def test_a_dropped_index_holds_even_with_its_rule_switched_off(registry, rule, r
 def test_a_partial_audit_gives_the_hold_with_the_tables_that_it_rests_on(registry, only, holds):
     drop_index(registry, "effect_once")
     with read_only_snapshot(registry.db, 60):
-        result = audit(registry.db, registry.policy, only=Only([only]))
+        result = audit(
+            registry.db, registry.policy, only=Only([only]), more_checks=[audit_registration]
+        )
     assert [hold.name for hold in result.holds] == holds
 
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from driftstop import registrar
-from driftstop.sandbox.worker import Worker
-from tests.support.registry import MEND, POLICY, Registry
+from driftstop.scratch.worker import Worker
+from tests.support.registry import REPAIR, POLICY, Registry
 
 PROJECT = Path(__file__).parents[3]
 RELEASES = sorted(PROJECT.glob("tests/fixtures/releases/*/ledger.sql"))
@@ -83,7 +83,7 @@ def test_the_documented_python_registers(registry, monkeypatch):
 @pytest.mark.parametrize("dump", RELEASES, ids=lambda dump: dump.parent.name)
 def test_the_ledger_of_a_release_still_answers_and_refuses(demo_database_url, tmp_path, dump):
     with Registry(demo_database_url, tmp_path) as registry:
-        registry.sql(MEND)
+        registry.sql(REPAIR)
         registry.sql(dump.read_text())
         registry.use(POLICY, apply=True)
         for entry in json.loads(dump.with_suffix(".json").read_text()):

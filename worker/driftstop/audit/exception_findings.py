@@ -55,7 +55,7 @@ def _faults(
     used: Collection[str | None],
 ) -> Iterator[tuple[str, Severity, str, str]]:
     spec, days_left = exception.spec, exception.days_left
-    renew = "Mend what it covered and delete it, or have it approved again with a later date."
+    renew = "Fix what it covered and delete it, or have it approved again with a later date."
     if days_left is not None and days_left < 0:
         what = f"ended on {spec.expires_on}, and covers nothing."
         yield "EXCEPTION_EXPIRED", Severity.ERROR, what, renew

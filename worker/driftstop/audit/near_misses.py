@@ -8,12 +8,12 @@ from typing import Any
 from driftstop.findings import Finding, Severity, ValueCount
 from driftstop.policy.specs import UniqueSpec, VocabularySpec
 from driftstop.rules.base import TableRule
-from driftstop.rules.parts.row_sql import matches
-from driftstop.rules.parts.scan import NO_EXCUSE, Probe, Tally
+from driftstop.rules.proof.scan import NO_EXCEPTION, Probe, Tally
+from driftstop.rules.row_sql import matches
 from driftstop.rules.ruleset import Ruleset
 from driftstop.sources.directus_metadata import choices_of
-from driftstop.sources.sql import Sql, all_of, any_of, compose, ident, join
 from driftstop.sources.tables import Table
+from driftstop.sql.composer import Sql, all_of, any_of, compose, ident, join
 from driftstop.words import listed, printable, quoted, rows_that
 
 VALUE_ESCAPES_RULE = "VALUE_ESCAPES_RULE"
@@ -53,7 +53,9 @@ class _WhereColumn:
         return Probe(
             condition=all_of([misses, *nearly]),
             values=compose("ARRAY[to_jsonb({}::text)]", ident(row, self.name)),
-            excuse=self.rule.excuse_of(row) if self.table is self.rule.table else NO_EXCUSE,
+            exception_id=self.rule.exception_of(row)
+            if self.table is self.rule.table
+            else NO_EXCEPTION,
             describe=self._describe,
         )
 

@@ -7,9 +7,9 @@ from driftstop.audit.exception_findings import exception_findings
 from driftstop.audit.near_misses import near_miss_probes
 from driftstop.findings import AuditResult, Backstop, Finding, Omission, Severity
 from driftstop.rules.base import TableRule
-from driftstop.rules.examination import Examination, Progress, examine
 from driftstop.rules.holds import backstop_code, hold_of, hold_of_unchecked
-from driftstop.rules.parts.proof import Proof
+from driftstop.rules.proof.examination import Examination, Progress, examine
+from driftstop.rules.proof.result import Proof
 from driftstop.rules.ruleset import Ruleset, attempt_each
 from driftstop.sources.postgres import Connection
 from driftstop.words import counted

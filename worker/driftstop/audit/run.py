@@ -1,16 +1,17 @@
 """Audits a database against a policy."""
 
+from collections.abc import Callable, Iterable
+
 from driftstop.audit.baseline import audit_drift
-from driftstop.audit.project import Project, audit_project
-from driftstop.audit.registration import audit_registration
+from driftstop.audit.project import AuditedProject, audit_project
 from driftstop.audit.rule_audit import audit_rules
 from driftstop.audit.selection import Only
 from driftstop.errors import UsageError
 from driftstop.findings import AuditResult
 from driftstop.policy.model import Policy
 from driftstop.policy.specs import RuleSpec
-from driftstop.rules.examination import Progress
-from driftstop.rules.ruleset import Selection, bind
+from driftstop.rules.proof.examination import Progress
+from driftstop.rules.ruleset import Ruleset, Selection, bind
 from driftstop.sources.catalog import read_catalog
 from driftstop.sources.directus_absence import why_no_directus
 from driftstop.sources.directus_metadata import has_directus
@@ -24,12 +25,14 @@ def audit(
     selected: Selection | None = None,
     progress: Progress | None = None,
     *,
+    more_checks: Iterable[Callable[[Connection, Ruleset, Only], AuditResult]],
     only: Only | None = None,
     against: Document | None = None,
 ) -> AuditResult:
     """Call it inside `read_only_snapshot`, which a CSV export can then go on reading.
 
     `selected` chooses among the rules; `only` also among the project's checks and its drift.
+    `more_checks` come from the layers above, such as the registrar's.
     """
     chosen = only or Only()
 
@@ -49,8 +52,9 @@ def audit(
         result.notes.append(why_no_directus(catalog)[0])
     ruleset.skipped = [o for o in ruleset.skipped if chosen.takes(o.rule, o.table)]
     result.merge(audit_rules(db, ruleset, progress))
-    result.merge(audit_registration(db, ruleset, chosen))
-    project = Project(catalog, metadata, ruleset.specs, db)
+    for check in more_checks:
+        result.merge(check(db, ruleset, chosen))
+    project = AuditedProject(catalog, metadata, ruleset.specs, db)
     result.merge(audit_project(project, policy, chosen, progress))
     chosen.refuse_unknown(table.label for table in catalog.tables)
     return result

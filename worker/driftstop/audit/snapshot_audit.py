@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from driftstop.audit.baseline import audit_drift, is_baseline
 from driftstop.audit.exception_findings import exception_findings
-from driftstop.audit.project import Project, audit_project
+from driftstop.audit.project import AuditedProject, audit_project
 from driftstop.audit.selection import Only
 from driftstop.findings import AuditResult, Finding, Omission, Severity
 from driftstop.policy.model import Policy
 from driftstop.policy.specs import RuleSpec, VocabularySpec
 from driftstop.rules.inferred import infer_rules
-from driftstop.rules.parts.stray_words import describe_choices
+from driftstop.rules.stray_words import describe_choices
 from driftstop.sources.directus_metadata import choices_of
 from driftstop.sources.directus_snapshot import Snapshot, read_snapshot
 from driftstop.sources.schema_description import SYSTEM_PREFIX
@@ -32,7 +32,7 @@ def audit_snapshot(
     catalog, metadata = snapshot.catalog, snapshot.metadata
     specs = {**infer_rules(policy, catalog, metadata).rules, **policy.rules}
     relations = [r for r in metadata.relations if not snapshot.leaves_out_an_end(r)]
-    project = Project(catalog, replace(metadata, relations=relations), specs)
+    project = AuditedProject(catalog, replace(metadata, relations=relations), specs)
     result = audit_project(project, policy, only)
     for name, spec in policy.rules.items():
         if only.takes(name, spec.table):

@@ -10,9 +10,9 @@ from tenacity import Retrying, retry_if_exception_type, stop_after_delay, wait_r
 
 from driftstop.backstop.migration import timeouts
 from driftstop.errors import RefusedError, UnavailableError
-from driftstop.rules.parts.steps import Step
+from driftstop.rules.ddl.steps import Step
 from driftstop.sources.postgres import Connection, cause_of, one_value
-from driftstop.sources.sql import Sql
+from driftstop.sql.composer import Sql
 from driftstop.store.schema import MIGRATION_LOCK
 
 APPLY_LOCK = MIGRATION_LOCK + 1

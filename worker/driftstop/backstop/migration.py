@@ -5,8 +5,8 @@ from dataclasses import asdict
 from typing import Any
 
 from driftstop.backstop.planner import Plan
-from driftstop.rules.parts.steps import Step
-from driftstop.sources.sql import Sql, text_of
+from driftstop.rules.ddl.steps import Step
+from driftstop.sql.composer import Sql, text_of
 from driftstop.words import counted, listed, printable
 
 FORMAT_VERSION = 1
@@ -34,7 +34,7 @@ def plan_json(plan: Plan) -> dict[str, Any]:
                 "lock": step.lock.value,
                 "hazards": list(step.hazards),
                 "sql": [text_of(statement) for statement in step.statements],
-                "way_back": [text_of(statement) for statement in step.way_back],
+                "way_back": [text_of(statement) for statement in step.rollback],
                 "transactional": not step.concurrent,
             }
             for step in plan.steps
@@ -67,21 +67,21 @@ def plan_summary(plan: Plan) -> str:
     return "\n".join(map(printable, [*done, *_remarks(plan)]))
 
 
-def way_back_sql(plan: Plan) -> str:
+def rollback_sql(plan: Plan) -> str:
     return "\n".join(
-        _comment([f"Undo {number}. {step.summary}"]) + _statements(step, step.way_back)
+        _comment([f"Undo {number}. {step.summary}"]) + _statements(step, step.rollback)
         for number, step in reversed(list(enumerate(plan.steps, start=1)))
-        if step.way_back
+        if step.rollback
     )
 
 
 def migration_sql(plan: Plan) -> str:
-    """The way back is commented out, as migration tools run a file from top to bottom."""
-    way_back = way_back_sql(plan)
-    if not way_back:
+    """The rollback is commented out, as migration tools run a file from top to bottom."""
+    rollback = rollback_sql(plan)
+    if not rollback:
         return plan_sql(plan)
-    lines = way_back.replace("\r", "\n").split("\n")[:-1]
-    heading = "\n-- The way back. To take it, run what follows without the leading `--> `.\n"
+    lines = rollback.replace("\r", "\n").split("\n")[:-1]
+    heading = "\n-- The rollback. To take it, run what follows without the leading `--> `.\n"
     return plan_sql(plan) + heading + "".join(f"--> {line}\n" for line in lines)
 
 

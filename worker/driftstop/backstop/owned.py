@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from driftstop.rules.parts.constraints import builds_concurrently, drop_constraint, drop_index
-from driftstop.rules.parts.names import is_ours, owner_of
-from driftstop.rules.parts.steps import Lock, Step
-from driftstop.rules.parts.triggers import drop_function, drop_trigger, recreate
+from driftstop.rules.ddl.constraints import builds_concurrently, drop_constraint, drop_index
+from driftstop.rules.ddl.names import is_ours, owner_of
+from driftstop.rules.ddl.steps import Lock, Step
+from driftstop.rules.ddl.triggers import drop_function, drop_trigger, recreate
 from driftstop.sources.catalog import Catalog
 from driftstop.sources.postgres import OWN_SCHEMA, Connection
-from driftstop.sources.sql import compose, ident, trusted
 from driftstop.sources.tables import ConstraintKind, Index, Table, Trigger
+from driftstop.sql.composer import compose, ident, trusted
 
 _FUNCTIONS = """
 SELECT proname FROM pg_proc p
@@ -58,7 +58,7 @@ def _checks(table: Table) -> Iterator[Owned]:
                 statements=(drop_constraint(table, check.name),),
                 lock=Lock.ACCESS_EXCLUSIVE,
                 hazards=_HAZARD,
-                way_back=(compose(add, table.sql, ident(check.name), trusted(check.definition)),),
+                rollback=(compose(add, table.sql, ident(check.name), trusted(check.definition)),),
             )
             yield Owned(check.name, step, is_debris=not check.validated)
 
@@ -75,7 +75,7 @@ def _index(table: Table, index: Index) -> Owned:
         statements=(drop_index(table, index.name),),
         lock=Lock.SHARE_UPDATE_EXCLUSIVE if concurrent else Lock.ACCESS_EXCLUSIVE,
         hazards=_HAZARD,
-        way_back=(trusted(definition),) if index.valid else (),
+        rollback=(trusted(definition),) if index.valid else (),
         concurrent=concurrent,
     )
     return Owned(index.name, step, is_debris=not index.valid)
@@ -102,6 +102,6 @@ def _function(name: str, callers: list[tuple[Table, Trigger]]) -> Owned:
         ),
         lock=Lock.ACCESS_EXCLUSIVE if ours else Lock.NONE,
         hazards=_HAZARD,
-        way_back=tuple(recreate(trigger for _, trigger in ours)),
+        rollback=tuple(recreate(trigger for _, trigger in ours)),
     )
     return Owned(name, step)

@@ -10,13 +10,13 @@ from driftstop.errors import UncheckableError
 from driftstop.findings import Omission
 from driftstop.policy.model import Policy
 from driftstop.rules.base import TableRule
-from driftstop.rules.examination import examine
-from driftstop.rules.parts.names import owner_tag
-from driftstop.rules.parts.refusing_body import TURNS
-from driftstop.rules.parts.steps import BlockedError, Lock, Step, Wanted
+from driftstop.rules.ddl.names import owner_tag
+from driftstop.rules.ddl.refusing_body import TURNS
+from driftstop.rules.ddl.steps import BlockedError, Lock, Step, Wanted
+from driftstop.rules.proof.examination import examine
 from driftstop.rules.ruleset import Ruleset, Selection, attempt, bind, is_enforced
 from driftstop.sources.postgres import OWN_SCHEMA, Connection
-from driftstop.sources.sql import compose, ident, text_of
+from driftstop.sql.composer import compose, ident, text_of
 from driftstop.store.schema import has_own_schema, has_own_table
 from driftstop.words import counted, listed
 

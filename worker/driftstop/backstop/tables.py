@@ -4,10 +4,10 @@ import json
 from collections.abc import Iterator, Mapping
 
 from driftstop.policy.brought_tables import ColumnSpec, TableSpec
-from driftstop.rules.parts.steps import Lock, Step
+from driftstop.rules.ddl.steps import Lock, Step
 from driftstop.sources.catalog import Catalog
-from driftstop.sources.sql import Sql, compose, ident, join, names, trusted
 from driftstop.sources.tables import Column, Table
+from driftstop.sql.composer import Sql, compose, ident, join, names, trusted
 from driftstop.words import listed
 
 TABLES_RULE = "tables"
@@ -29,7 +29,7 @@ def table_steps(catalog: Catalog, specs: Mapping[str, TableSpec]) -> list[Step]:
         summary=f"Create {listed([*created, *added], 30)}",
         statements=tuple(statements),
         lock=Lock.ACCESS_EXCLUSIVE if added else Lock.SHARE_ROW_EXCLUSIVE,
-        hazards=("It has no way back: Driftstop never drops a table or a column.",),
+        hazards=("It has no rollback: Driftstop never drops a table or a column.",),
     )
     return [step]
 

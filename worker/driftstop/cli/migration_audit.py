@@ -9,7 +9,7 @@ from driftstop.cli.options import database
 from driftstop.errors import UsageError
 from driftstop.findings import AuditResult
 from driftstop.policy.model import Policy
-from driftstop.sandbox.scratch import scratch_copy
+from driftstop.scratch.database import scratch_copy
 from driftstop.settings import Settings
 from driftstop.sources.migration_files import read_migrations
 

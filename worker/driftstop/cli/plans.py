@@ -40,14 +40,14 @@ def chosen_plan(
     if only and (remove or prune):
         raise UsageError("--only does not go with --remove or --prune.")
     known: set[str] = set()
-    passed_over: dict[str, RuleSpec] = {}
+    skipped: dict[str, RuleSpec] = {}
 
     def selected(name: str, spec: RuleSpec) -> bool:
         names = {name, spec.table or name}
         known.update(names)
         is_planned = every_mode or is_enforced(name, spec)
         if name in (only or ()) and not is_planned and spec.kind != "query":
-            passed_over[name] = spec
+            skipped[name] = spec
         return is_planned and bool(not only or names & set(only))
 
     with read_only_snapshot(db, settings.statement_timeout):
@@ -60,7 +60,7 @@ def chosen_plan(
         raise UsageError(
             f"--only: no rule or its table is {quoted(name)}.{did_you_mean(name, known)}"
         )
-    for name, spec in passed_over.items():
+    for name, spec in skipped.items():
         plan.notes.append(f"{name} is in `{spec.mode}` mode, so only --all would plan it.")
     return plan
 

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from driftstop.rules.examination import Progress
+from driftstop.rules.proof.examination import Progress
 from driftstop.words import printable
 
 QUIET_SECONDS = 2.0

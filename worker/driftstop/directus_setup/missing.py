@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from driftstop.directus_setup.looks import (
+from driftstop.directus_setup.metadata import (
     Meta,
     collection_meta,
     field_meta,

@@ -7,11 +7,11 @@ from urllib.parse import quote
 
 import requests
 
-from driftstop.directus_setup.looks import Meta
+from driftstop.directus_setup.metadata import Meta
 from driftstop.directus_setup.missing import Missing, Relation
 from driftstop.errors import UnavailableError, UsageError
 from driftstop.sources.postgres import Connection
-from driftstop.sources.sql import compose, join, names
+from driftstop.sql.composer import compose, join, names
 from driftstop.words import printable
 
 TIMEOUT = 120.0

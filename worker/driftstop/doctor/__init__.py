@@ -1,1 +1,1 @@
-"""Checks of an installation, each with how to mend it."""
+"""Checks of an installation, each with how to fix it."""

@@ -19,7 +19,7 @@ from driftstop.sources.postgres import (
     read_only_snapshot,
 )
 from driftstop.sources.schema_description import SYSTEM_PREFIX
-from driftstop.sources.sql import compose, ident, join, text_of
+from driftstop.sql.composer import compose, ident, join, text_of
 from driftstop.words import listed
 
 OLDEST_POSTGRES = 13

@@ -9,8 +9,8 @@ import requests
 from driftstop import __version__
 from driftstop.doctor.diagnosis import Diagnosis, Status
 from driftstop.errors import DriftstopError
+from driftstop.mail.smtp import HOW_TO_SET_UP, log_in, smtp_server
 from driftstop.settings import Settings
-from driftstop.sources.smtp import HOW_TO_SET_UP, log_in, smtp_server
 
 DEFAULT_WORKER_URL = "http://127.0.0.1:8477"
 TIMEOUT = 5.0

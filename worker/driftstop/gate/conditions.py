@@ -7,10 +7,10 @@ from functools import cached_property
 from typing import Any
 
 from driftstop.rules.base import TableRule
-from driftstop.rules.parts.row_sql import over_row, typed_row, with_sources
-from driftstop.rules.parts.writes import Write
-from driftstop.sources.sql import Sql, all_of, compose, ident, join, text_of, trusted
+from driftstop.rules.row_sql import over_row, typed_row, with_sources
+from driftstop.rules.writes import Write
 from driftstop.sources.tables import Table
+from driftstop.sql.composer import Sql, all_of, compose, ident, join, text_of, trusted
 
 # Runs a query with its parameters, and gives the first column of the first row.
 Evaluate = Callable[[str, list[Any]], Any]
@@ -30,7 +30,7 @@ class Conditions:
 
     rule: TableRule[Any]
     tests: Sequence[Sql]
-    excused: str | None  # the row that an exception must cover, where one may
+    excepted: str | None  # the row that an exception must cover, where one may
 
     @cached_property
     def _columns(self) -> list[str]:
@@ -39,9 +39,9 @@ class Conditions:
     @cached_property
     def _query(self) -> str:
         rule, conditions = self.rule, self.tests
-        if self.excused and rule.excuses:
-            unexcused = compose("{} IS NULL", rule.excuse_of(self.excused))
-            conditions = [all_of([condition, unexcused]) for condition in conditions]
+        if self.excepted and rule.exception_scopes:
+            not_excepted = compose("{} IS NULL", rule.exception_of(self.excepted))
+            conditions = [all_of([condition, not_excepted]) for condition in conditions]
         cases = (compose("WHEN {} THEN {}", test, n) for n, test in enumerate(conditions))
         query = compose(
             "SELECT min(CASE {} END) FROM jsonb_array_elements($2::jsonb) AS driftstop_row, {}, {}"

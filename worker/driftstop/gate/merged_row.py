@@ -8,11 +8,11 @@ from datetime import UTC, datetime
 
 from driftstop.gate.conditions import Evaluate
 from driftstop.gate.protocol import OPERATIONS, CheckRequest
-from driftstop.rules.parts.expressions import STAND_INS
-from driftstop.rules.parts.writes import Write
+from driftstop.rules.proof.expressions import STAND_INS
+from driftstop.rules.writes import Write
 from driftstop.sources.directus_metadata import Metadata, specials
-from driftstop.sources.sql import compose, text_of, trusted
 from driftstop.sources.tables import Column, Table
+from driftstop.sql.composer import compose, text_of, trusted
 
 _NULL = re.compile(r"NULL::[a-z ]+")  # the default that Directus gives a column that has none
 

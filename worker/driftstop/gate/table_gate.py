@@ -15,13 +15,13 @@ from driftstop.gate.protocol import CheckRequest
 from driftstop.policy.specs import Mode, Operation
 from driftstop.rules.base import TableRule
 from driftstop.rules.holds import RULE_UNCHECKED
-from driftstop.rules.parts.proof import Proof
-from driftstop.rules.parts.refusals import Lookup, Refusal
-from driftstop.rules.parts.user_triggers import interference
-from driftstop.rules.parts.writes import Write
+from driftstop.rules.proof.result import Proof
+from driftstop.rules.proof.user_triggers import interference
+from driftstop.rules.refusals import Lookup, Refusal
+from driftstop.rules.writes import Write
 from driftstop.sources.directus_metadata import Metadata
 from driftstop.sources.postgres import cause_of
-from driftstop.sources.sql import Sql, compose, names
+from driftstop.sql.composer import Sql, compose, names
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class GatedRule:
         for operation in {operation for breach in judged for operation in breach.when}:
             breaches = [breach for breach in judged if operation in breach.when]
             tests = [breach.when[operation] for breach in breaches]
-            conditions = Conditions(rule, tests, breaches[0].excused_row(operation))
+            conditions = Conditions(rule, tests, breaches[0].excepted_row(operation))
             self._breaches[operation] = ([breach.refusal for breach in breaches], conditions)
         self._always_held: set[Operation] = set()  # the payload does not show what they change
         self._left_to_postgres: set[Operation] = set()

@@ -14,12 +14,12 @@ from driftstop.gate.table_gate import GatedRule, TableGate
 from driftstop.policy.model import Policy
 from driftstop.rules.base import TableRule
 from driftstop.rules.holds import hold_of, hold_of_unchecked, settled
-from driftstop.rules.parts.proof import Proof
+from driftstop.rules.proof.result import Proof
 from driftstop.rules.ruleset import Ruleset, attempt_each, bind, is_gated
 from driftstop.sources.catalog import catalog_fingerprint
 from driftstop.sources.directus_metadata import metadata_watches, row_versions
 from driftstop.sources.postgres import Connection, one_value
-from driftstop.sources.sql import Sql, any_of, compose, ident, join, text_of
+from driftstop.sql.composer import Sql, any_of, compose, ident, join, text_of
 
 
 @dataclass(frozen=True)

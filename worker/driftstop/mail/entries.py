@@ -1,7 +1,7 @@
 """How a finding, a hold and an unchecked rule read in a mail. They come as in the JSON report."""
 
 from driftstop.findings import Severity
-from driftstop.mail.letter import Entry, Letterhead, Link
+from driftstop.mail.message import Entry, Heading, Link
 from driftstop.store.finding_history import Resolution
 from driftstop.store.records import Record
 from driftstop.words import counted, quoted
@@ -21,7 +21,7 @@ def tally(by_severity: dict[str, int]) -> str:
     return ", ".join(counted(by_severity[s], n) for s, n in _NOUNS.items() if by_severity.get(s))
 
 
-def finding_entry(finding: Record, head: Letterhead) -> Entry:
+def finding_entry(finding: Record, head: Heading) -> Entry:
     label = _NOUNS[finding["severity"]]
     if finding.get("count_before", finding["count"]) != finding["count"]:
         label += f", from {finding['count_before']:,} to {counted(finding['count'], 'row')}"
@@ -32,8 +32,8 @@ def finding_entry(finding: Record, head: Letterhead) -> Entry:
 
 
 def resolved_entry(finding: Record) -> Entry:
-    is_mended = finding["resolution"] == Resolution.MENDED
-    label = "resolved" if is_mended else "its rule no longer applies"
+    is_fixed = finding["resolution"] == Resolution.FIXED
+    label = "resolved" if is_fixed else "its rule no longer applies"
     return Entry("good", label, f"Was: {finding['message']}")
 
 
@@ -53,7 +53,7 @@ def _values(values: list[Record]) -> str:
     return f"Values: {shown}{', …' if len(values) > MOST_VALUES else ''}"
 
 
-def _links(finding: Record, head: Letterhead) -> list[Link]:
+def _links(finding: Record, head: Heading) -> list[Link]:
     table = finding["table"]
     # The content module shows neither other schemas nor Directus's own collections.
     if not (table and finding["sample"]) or "." in table or table.startswith("directus_"):

@@ -10,8 +10,8 @@ from email.utils import formatdate
 from enum import StrEnum
 
 from driftstop.errors import UnavailableError
-from driftstop.mail.letter import Letter
-from driftstop.sources import smtp
+from driftstop.mail import smtp
+from driftstop.mail.message import Message
 from driftstop.sources.postgres import Connection, one_value, set_local
 from driftstop.store.records import QUERIES
 
@@ -33,13 +33,18 @@ class Attempt:
 
 
 def queue(
-    db: Connection, kind: Kind, letter: Letter, *, run: int | None = None, actor: str | None = None
+    db: Connection,
+    kind: Kind,
+    message: Message,
+    *,
+    run: int | None = None,
+    actor: str | None = None,
 ) -> int:
     query = (
         "INSERT INTO driftstop.mails (kind, run_id, actor, subject, text_body, html_body)"
         " VALUES ($1, $2, $3, $4, $5, $6) RETURNING id"
     )
-    values = [kind.value, run, actor, letter.subject, letter.text, letter.html]
+    values = [kind.value, run, actor, message.subject, message.text, message.html]
     return int(one_value(db, query, list(values)))
 
 
@@ -52,7 +57,7 @@ def send_next(db: Connection, server: smtp.SmtpServer, only: int | None = None) 
         set_local(db, idle_in_transaction_session_timeout="5min")
         mail, key, queued_at, *content = row
         try:
-            trouble = _send(server, Letter(*content), key, queued_at)
+            trouble = _send(server, Message(*content), key, queued_at)
         except UnavailableError as error:
             db.execute(QUERIES["postpone_mail"], [mail, str(error)])
             return Attempt(mail, False, str(error))
@@ -64,9 +69,9 @@ def send_next(db: Connection, server: smtp.SmtpServer, only: int | None = None) 
         return Attempt(mail, True, trouble)
 
 
-def send_at_once(server: smtp.SmtpServer, letter: Letter) -> str | None:
+def send_at_once(server: smtp.SmtpServer, message: Message) -> str | None:
     """For where nothing can be stored. Returns a sentence if only some recipients got it."""
-    return _send(server, letter, str(uuid.uuid4()), time.time())
+    return _send(server, message, str(uuid.uuid4()), time.time())
 
 
 def make_all_due(db: Connection) -> None:
@@ -80,16 +85,16 @@ def unsent(db: Connection) -> int:
     return int(one_value(db, "SELECT count(*) FROM driftstop.mails WHERE sent_at IS NULL"))
 
 
-def _send(server: smtp.SmtpServer, letter: Letter, key: str, written_at: float) -> str | None:
-    message = EmailMessage(_SEVEN_BITS)
+def _send(server: smtp.SmtpServer, message: Message, key: str, written_at: float) -> str | None:
+    email = EmailMessage(_SEVEN_BITS)
     # EmailMessage's own folding adds or drops spaces beside words that are not ASCII.
-    message.set_raw("Subject", Header(letter.subject, header_name="Subject").encode())
-    message["From"] = server.sender
-    message["To"] = server.recipients
-    message["Date"] = formatdate(written_at, usegmt=True)
-    message["Message-ID"] = f"<{key}@driftstop.invalid>"  # the same whoever tries next
-    message["Auto-Submitted"] = "auto-generated"
-    message.set_content(letter.text)
-    message.add_alternative(letter.html, subtype="html")
-    refused = smtp.send(server, message)
+    email.set_raw("Subject", Header(message.subject, header_name="Subject").encode())
+    email["From"] = server.sender
+    email["To"] = server.recipients
+    email["Date"] = formatdate(written_at, usegmt=True)
+    email["Message-ID"] = f"<{key}@driftstop.invalid>"  # the same whoever tries next
+    email["Auto-Submitted"] = "auto-generated"
+    email.set_content(message.text)
+    email.add_alternative(message.html, subtype="html")
+    refused = smtp.send(server, email)
     return f"The mail server refused {', '.join(refused)}." if refused else None

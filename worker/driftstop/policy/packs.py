@@ -10,8 +10,8 @@ from typing import Any
 from driftstop.policy.mistakes import Origin, unknown
 from driftstop.policy.model import PackUse
 from driftstop.sources.directus_metadata import scalar_text
-from driftstop.sources.sql import array, compose, ident, text_of
 from driftstop.sources.yaml_files import Document, Place, parse_yaml, read_yaml
+from driftstop.sql.composer import array, compose, ident, text_of
 from driftstop.words import quoted
 
 _PLACEHOLDER = re.compile(r"\$\{(\w*)(?:\.(\w+))?\}")

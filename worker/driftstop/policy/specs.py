@@ -15,7 +15,7 @@ from pydantic import (
 
 from driftstop.findings import Severity
 from driftstop.sources.directus_metadata import scalar_text
-from driftstop.sources.sql_tokens import tokenize
+from driftstop.sql.lexer import tokenize
 from driftstop.words import quoted
 
 Operation = Literal["insert", "update", "delete"]

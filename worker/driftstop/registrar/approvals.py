@@ -1,14 +1,13 @@
 """Requests for a registration, and whether their approvals amount to authority."""
 
 from dataclasses import dataclass
-from typing import Any
 
-from driftstop.audit.registration.authority import Authority, Governance
-from driftstop.audit.registration.setup import Setup
 from driftstop.errors import RefusedError, UsageError
+from driftstop.registrar.artifacts import Artifact
+from driftstop.registrar.authority import Authority, Governance
 from driftstop.registrar.identity import Effect, canonical_code, canonical_hash
-from driftstop.sources.artifact_files import Artifact
-from driftstop.sources.sql import Sql, array, compose
+from driftstop.registrar.setup import Setup
+from driftstop.sql.composer import Sql, array, compose
 from driftstop.words import listed, quoted
 
 MOST_LISTED = 200
@@ -126,8 +125,8 @@ class Approvals:
             approve=array(self._spec.approvals.approve),
             reject=array(self._spec.approvals.reject),
         )
-        return list(map(self._request, self._setup.db.execute(query)))
-
-    def _request(self, row: tuple[Any, ...]) -> ApprovalRequest:
-        counted = (*row[:-1], self.quorum.votes_that_count(row[-1] or ()))
-        return ApprovalRequest(*counted)
+        found = []
+        for *cells, votes in self._setup.db.execute(query):
+            cells.append(self.quorum.votes_that_count(votes or ()))
+            found.append(ApprovalRequest(*cells))
+        return found

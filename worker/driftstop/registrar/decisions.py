@@ -5,9 +5,9 @@ from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from typing import Any, Self
 
-from driftstop.audit.registration.readiness import Readiness
 from driftstop.errors import RefusedError
 from driftstop.findings import Hold
+from driftstop.registrar.holds import Readiness
 from driftstop.registrar.identity import Effect
 from driftstop.report.json_report import hold_json
 

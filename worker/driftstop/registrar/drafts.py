@@ -4,16 +4,16 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from driftstop.audit.registration.head_paths import code_of_taken_path, head_paths
-from driftstop.audit.registration.setup import Setup
-from driftstop.backstop.changed_rows import hold_on, rules_on
-from driftstop.backstop.successors import KeyedRows, Row
+from driftstop.changes.changed_rows import hold_on, rules_on
+from driftstop.changes.successors import KeyedRows, Row
 from driftstop.errors import RefusedError, UncheckableError, UsageError
 from driftstop.policy.specs import Mode, UniqueSpec
+from driftstop.registrar.head_paths import code_of_taken_path, head_paths
 from driftstop.registrar.identity import Effect
 from driftstop.registrar.ledger import insert_into
-from driftstop.rules.parts.index_proof import canonical
-from driftstop.sources.sql import Sql, array, compose, ident
+from driftstop.registrar.setup import Setup
+from driftstop.rules.row_sql import canonical
+from driftstop.sql.composer import Sql, array, compose, ident
 from driftstop.words import quoted
 
 _HEADS = """
@@ -64,7 +64,7 @@ class Drafter:
         self._head_rule = head_rule
         self._rules = [r for r in rules_on(setup.ruleset, self._table) if r.spec.mode is Mode.DENY]
         self._rows = KeyedRows(
-            setup.db, setup.ruleset.site, self._table, setup.row_key, self._rules
+            setup.db, setup.ruleset.project, self._table, setup.row_key, self._rules
         )
         self._refuse_foreign_columns()
 

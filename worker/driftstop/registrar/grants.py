@@ -5,12 +5,12 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from driftstop.audit.registration.readiness import assess
 from driftstop.errors import RefusedError, UncheckableError, UsageError
 from driftstop.policy.model import Policy
 from driftstop.registrar.approvals import ApprovalRequest, Approvals, effect_of
 from driftstop.registrar.decisions import FORMAT_VERSION, Grant
 from driftstop.registrar.drafts import Head, heads_of
+from driftstop.registrar.holds import assess
 from driftstop.registrar.identity import canonical_code
 from driftstop.registrar.ledger import Ledger, spent_request
 from driftstop.registrar.requests import check_text, digest_of

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from datetime import datetime, timedelta
 
-from driftstop.audit.registration.ledger_proof import EFFECT, EFFECT_COLUMNS
-from driftstop.audit.registration.setup import Setup
 from driftstop.errors import RefusedError
 from driftstop.registrar.decisions import Decision
 from driftstop.registrar.identity import Effect
+from driftstop.registrar.ledger_proof import EFFECT, EFFECT_COLUMNS
+from driftstop.registrar.setup import Setup
 from driftstop.sources.postgres import one_value
-from driftstop.sources.sql import Sql, array, compose, ident, join, names
+from driftstop.sql.composer import Sql, array, compose, ident, join, names
 
 _ENTRY = """
 SELECT effect.row_key, record.superseded_row, effect.registered_at,

@@ -6,21 +6,21 @@ from contextlib import suppress
 
 import psycopg
 
-from driftstop.audit.registration.authority import Authority, Governance
-from driftstop.audit.registration.readiness import assess
-from driftstop.audit.registration.setup import Setup
-from driftstop.backstop.changed_rows import REFUSALS_BY_POSTGRES
+from driftstop.changes.changed_rows import REFUSALS_BY_POSTGRES
 from driftstop.errors import RefusedError, UsageError
 from driftstop.policy.model import Policy
 from driftstop.registrar.approvals import Approvals, effect_of
+from driftstop.registrar.artifacts import Artifact
+from driftstop.registrar.authority import Authority, Governance
 from driftstop.registrar.decisions import Decision, RegistrationRefusedError, time_text
 from driftstop.registrar.drafts import Drafter
+from driftstop.registrar.holds import assess
 from driftstop.registrar.identity import Effect, canonical_code, canonical_hash
 from driftstop.registrar.ledger import Ledger
 from driftstop.registrar.requests import Registration, digest_of
 from driftstop.registrar.sessions import attest, refuse_if_held, writing
+from driftstop.registrar.setup import Setup
 from driftstop.rules.base import TableRule
-from driftstop.sources.artifact_files import Artifact
 from driftstop.sources.postgres import Connection, cause_of
 
 _CODE_LOCKS = 0x64726966  # "drif"; the second half of each lock is the hash of a code

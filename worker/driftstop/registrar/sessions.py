@@ -6,16 +6,16 @@ from contextlib import contextmanager, suppress
 import psycopg
 from psycopg.pq import TransactionStatus
 
-from driftstop.audit.registration.authority import Governance
-from driftstop.audit.registration.readiness import Readiness, assess
-from driftstop.audit.registration.setup import Setup, artifact_root, registrar_of
 from driftstop.errors import RefusedError, UnavailableError, UncheckableError, UsageError
 from driftstop.policy.model import Policy
 from driftstop.policy.registrar import RegistrarSpec
 from driftstop.policy.specs import Mode, RuleSpec
+from driftstop.registrar.artifacts import Artifact
+from driftstop.registrar.authority import Governance
 from driftstop.registrar.decisions import RegistrationRefusedError
+from driftstop.registrar.holds import Readiness, assess
+from driftstop.registrar.setup import Setup, artifact_root, registrar_of
 from driftstop.rules.ruleset import bind
-from driftstop.sources.artifact_files import Artifact
 from driftstop.sources.postgres import (
     Connection,
     cause_of,
@@ -24,7 +24,7 @@ from driftstop.sources.postgres import (
     read_only_snapshot,
     set_local,
 )
-from driftstop.sources.sql import compose, ident, join
+from driftstop.sql.composer import compose, ident, join
 from driftstop.words import listed
 
 LOCK_WAIT = 30.0

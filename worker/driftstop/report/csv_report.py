@@ -8,7 +8,7 @@ from typing import TextIO
 from driftstop.findings import AuditResult
 from driftstop.report.outline import worst_first
 from driftstop.sources.postgres import Connection
-from driftstop.sources.sql import Sql, compose
+from driftstop.sql.composer import Sql, compose
 
 HEADER = ("finding", "rule", "code", "severity", "table", "columns", "key", "value", "message")
 ROWS_PER_FETCH = 5000

@@ -10,19 +10,19 @@ from driftstop.errors import UncheckableError
 from driftstop.findings import Finding, Severity, State
 from driftstop.policy.exceptions import KEY, PolicyException, Standing
 from driftstop.policy.specs import Operation, RuleSpec, TableRuleSpec
-from driftstop.rules.parts import refusing_body as body
-from driftstop.rules.parts.excuses import Excuse, as_excuses, as_literal, covering_id
-from driftstop.rules.parts.proof import Proof, best
-from driftstop.rules.parts.refusals import Breach, ErrorMatch, Lookup, Refusal
-from driftstop.rules.parts.scan import NO_EXCUSE, Probe, Tally
-from driftstop.rules.parts.steps import Wanted
-from driftstop.rules.parts.triggers import Hook, TriggerSet, users_trigger
-from driftstop.rules.parts.writes import Write
+from driftstop.rules.ddl import refusing_body as body
+from driftstop.rules.ddl.exception_scopes import ExceptionScope, as_literal, as_scopes, covering_id
+from driftstop.rules.ddl.steps import Wanted
+from driftstop.rules.ddl.triggers import TriggerEvent, TriggerSet, users_trigger
+from driftstop.rules.proof.result import Proof, best
+from driftstop.rules.proof.scan import NO_EXCEPTION, Probe, Tally
+from driftstop.rules.refusals import Breach, ErrorMatch, Lookup, Refusal
+from driftstop.rules.writes import Write
 from driftstop.sources.catalog import Catalog
 from driftstop.sources.directus_metadata import Metadata
 from driftstop.sources.postgres import Connection
-from driftstop.sources.sql import Sql, compose, ident, join
 from driftstop.sources.tables import Table
+from driftstop.sql.composer import Sql, compose, ident, join
 from driftstop.words import listed
 
 SpecT = TypeVar("SpecT", bound=RuleSpec)
@@ -30,7 +30,7 @@ TableSpecT = TypeVar("TableSpecT", bound=TableRuleSpec)
 
 
 @dataclass(frozen=True)
-class Site:
+class Project:
     """The live project that rules are bound to."""
 
     catalog: Catalog
@@ -43,15 +43,15 @@ class Rule(ABC, Generic[SpecT]):
 
     default_code: ClassVar[str]
 
-    def __init__(self, name: str, spec: SpecT, site: Site, inferred: bool = False) -> None:
+    def __init__(self, name: str, spec: SpecT, project: Project, inferred: bool = False) -> None:
         self.name = name
         self.spec = spec
-        self.site = site
+        self.project = project
         self.inferred = inferred
         self.code = spec.code or self.default_code
         self.exceptions = [
             exception
-            for exception in site.exceptions.get(name, ())
+            for exception in project.exceptions.get(name, ())
             if exception.standing(spec) is Standing.IN_FORCE
         ]
 
@@ -78,9 +78,11 @@ class TableRule(Rule[TableSpecT]):
     # Whether a row that may be inserted may also be the result of any update.
     judges_rows_alone: ClassVar[bool] = False
 
-    def __init__(self, name: str, spec: TableSpecT, site: Site, inferred: bool = False) -> None:
-        super().__init__(name, spec, site, inferred)
-        self.table = site.catalog.table(spec.table)
+    def __init__(
+        self, name: str, spec: TableSpecT, project: Project, inferred: bool = False
+    ) -> None:
+        super().__init__(name, spec, project, inferred)
+        self.table = project.catalog.table(spec.table)
         self.columns: tuple[str, ...] = ()  # those that the rule reads
         self.reads: list[Table] = []  # other tables that its trigger reads
         self.fills: tuple[str, ...] = ()  # columns that its backstop sets by itself
@@ -109,30 +111,32 @@ class TableRule(Rule[TableSpecT]):
         return best(filter(None, proofs)) if any(proofs) else None
 
     @cached_property
-    def excuses(self) -> list[Excuse]:
+    def exception_scopes(self) -> list[ExceptionScope]:
         key = self.table.single_key
         if key is None and any(KEY in exception.spec.scope for exception in self.exceptions):
             raise UncheckableError(
                 f"{self.table.label} has no one-column primary key, so the scope of an exception"
                 " must name columns."
             )
-        excuses = as_excuses(self.exceptions, key or KEY)
-        for excuse in excuses:
-            for column in excuse["scope"]:
+        exception_scopes = as_scopes(self.exceptions, key or KEY)
+        for entry in exception_scopes:
+            for column in entry["scope"]:
                 self.table.column(column)
-        return excuses
+        return exception_scopes
 
     @property
     def scope_columns(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(name for excuse in self.excuses for name in excuse["scope"]))
+        return tuple(
+            dict.fromkeys(name for entry in self.exception_scopes for name in entry["scope"])
+        )
 
-    def excuse_of(self, row: str) -> Sql:
+    def exception_of(self, row: str) -> Sql:
         """The id of the exception that covers the row of that alias; else null."""
-        if not self.excuses:
-            return NO_EXCUSE
+        if not self.exception_scopes:
+            return NO_EXCEPTION
         pairs = (compose("{}, {}", name, ident(row, name)) for name in self.scope_columns)
         document = compose("jsonb_build_object({})", join(", ", pairs))
-        return covering_id(as_literal(self.excuses), document)
+        return covering_id(as_literal(self.exception_scopes), document)
 
     def rows_finding(self, tally: Tally, message: str, fix: str, **keys: Any) -> Finding:
         return self.finding(tally, **{"columns": self.columns, **keys}, message=message, fix=fix)
@@ -205,25 +209,25 @@ class TableRule(Rule[TableSpecT]):
         breaches = self.trigger_breaches
         in_bulk = self.judges_in_bulk and not (self.table.has_children or self.table.is_partition)
         operations = {operation for breach in breaches for operation in breach.when}
-        hooks = body.refusing_hooks(self.table, operations, in_bulk)
+        events = body.refusing_events(self.table, operations, in_bulk)
         if "update" in operations and self.table.is_partitioned and not self.judges_rows_alone:
-            hooks.append(Hook(self.table, body.BEFORE_MOVING))
+            events.append(TriggerEvent(self.table, body.BEFORE_MOVING))
         prelude = [body.unless_columns_are_gone(self.columns)] if self.inferred else []
         hazards = []
         if self.lock:
             tables = list(dict.fromkeys([self.table, *self.reads]))
-            hooks = [hook for hook in hooks if hook.firing != body.BEFORE_TRUNCATE]
-            hooks += body.turn_hooks(tables)
+            events = [event for event in events if event.firing != body.BEFORE_TRUNCATE]
+            events += body.turn_events(tables)
             prelude.append(body.take_turn(self.lock, tables))
             hazards.append(body.TURN_HAZARD.format(listed([table.label for table in tables])))
         return TriggerSet(
             rule=self.name,
-            catalog=self.site.catalog,
+            catalog=self.project.catalog,
             table=self.table,
             body=body.refusing_body(self.table, breaches, join("", prelude), in_bulk),
-            hooks=hooks,
+            events=events,
             reads=self.reads,
-            excuses=self.excuses,
+            exception_scopes=self.exception_scopes,
             refusals=[breach.refusal for breach in breaches],
             hazards=tuple(hazards),
             precedence=self.precedence,

@@ -7,7 +7,7 @@ from typing import Any
 from driftstop.findings import Hold, Omission, Reason, State
 from driftstop.policy.specs import Mode, RuleSpec
 from driftstop.rules.base import TableRule
-from driftstop.rules.parts.proof import Proof
+from driftstop.rules.proof.result import Proof
 
 RULE_UNCHECKED = "RULE_UNCHECKED"
 
@@ -44,7 +44,7 @@ def hold_of(
             reasons.append(Reason(RULE_UNCHECKED, message, "driftstop audit"))
         elif not needed.state.covers_all_rows:
             message = f"It needs Postgres to enforce {name} for all rows. {needed.why}"
-            fix = "Mend the rows that break it, then run driftstop apply."
+            fix = "Fix the rows that break it, then run driftstop apply."
             reasons.append(Reason(backstop_code(specs[name]), message, fix))
     if not reasons:
         return None
@@ -62,5 +62,5 @@ def hold_of_unchecked(omission: Omission, spec: RuleSpec) -> Hold | None:
     if spec.mode is not Mode.DENY or not spec.hold_writes or spec.table is None:
         return None
     message = f"{spec.table}: writes are held, as the rule {omission.rule} cannot be checked."
-    reason = Reason(RULE_UNCHECKED, omission.why, "Mend the rule or the table.")
+    reason = Reason(RULE_UNCHECKED, omission.why, "Fix the rule or the table.")
     return Hold(omission.rule, RULE_UNCHECKED, spec.table, f"{message} {omission.why}", (reason,))

@@ -6,8 +6,8 @@ from driftstop.errors import UncheckableError
 from driftstop.policy.brought_tables import ColumnSpec, TableSpec
 from driftstop.sources.catalog import Catalog
 from driftstop.sources.postgres import OWN_SCHEMA, Connection
-from driftstop.sources.sql import compose, trusted
 from driftstop.sources.tables import Column, Constraint, ConstraintKind, Table
+from driftstop.sql.composer import compose, trusted
 from driftstop.words import listed
 
 _TYPE = """

@@ -13,11 +13,11 @@ from driftstop.findings import Omission
 from driftstop.policy.exceptions import PolicyException
 from driftstop.policy.model import Policy
 from driftstop.policy.specs import Mode, RuleSpec, VocabularySpec
-from driftstop.rules.base import Rule, Site, TableRule
+from driftstop.rules.base import Project, Rule, TableRule
 from driftstop.rules.file_rules import kept_in_files
 from driftstop.rules.inferred import infer_rules
 from driftstop.rules.kinds import KINDS
-from driftstop.rules.parts.members import Members
+from driftstop.rules.members import Members
 from driftstop.rules.planned_tables import add_planned_tables
 from driftstop.sources.catalog import Catalog, read_catalog
 from driftstop.sources.directus_metadata import Metadata, read_metadata
@@ -30,7 +30,7 @@ Item = TypeVar("Item")
 @dataclass
 class Ruleset:
     policy: Policy
-    site: Site
+    project: Project
     specs: dict[str, RuleSpec]  # of every rule, bound or not, selected or not
     rules: dict[str, Rule[Any]] = field(default_factory=dict)
     unbound: list[Omission] = field(default_factory=list)
@@ -38,11 +38,11 @@ class Ruleset:
 
     @property
     def catalog(self) -> Catalog:
-        return self.site.catalog
+        return self.project.catalog
 
     @property
     def metadata(self) -> Metadata:
-        return self.site.metadata
+        return self.project.metadata
 
     @property
     def table_rules(self) -> list[TableRule[Any]]:
@@ -110,7 +110,9 @@ def bind(db: Connection, policy: Policy, selected: Selection | None = None) -> R
     for exception in policy.exceptions:
         exceptions[exception.spec.rule].append(exception)
     specs = {**policy.rules, **{k: v for k, v in inference.rules.items() if k not in policy.rules}}
-    ruleset = Ruleset(policy, Site(catalog, metadata, exceptions), specs, skipped=inference.skipped)
+    ruleset = Ruleset(
+        policy, Project(catalog, metadata, exceptions), specs, skipped=inference.skipped
+    )
     wanted = {name for name, spec in specs.items() if selected is None or selected(name, spec)}
     for name in reversed(specs):  # a rule stands after those that it needs
         if name in wanted:
@@ -129,7 +131,9 @@ def bind(db: Connection, policy: Policy, selected: Selection | None = None) -> R
         applying.append(name)
 
     def add(name: str) -> None:
-        ruleset.rules[name] = _bound(db, name, specs[name], ruleset.site, name not in policy.rules)
+        ruleset.rules[name] = _bound(
+            db, name, specs[name], ruleset.project, name not in policy.rules
+        )
 
     for name, error in attempt_each(db, applying, add):
         ruleset.unbound.append(Omission(name, str(error), specs[name].table))
@@ -159,9 +163,11 @@ def _unfit_words(spec: RuleSpec, catalog: Catalog) -> str | None:
     return None
 
 
-def _bound(db: Connection, name: str, spec: RuleSpec, site: Site, inferred: bool) -> Rule[Any]:
-    rule = KINDS[spec.kind](name, spec, site, inferred)
+def _bound(
+    db: Connection, name: str, spec: RuleSpec, project: Project, inferred: bool
+) -> Rule[Any]:
+    rule = KINDS[spec.kind](name, spec, project, inferred)
     if isinstance(rule, TableRule):
-        _ = rule.excuses  # a scope that names no column makes the rule uncheckable now
+        _ = rule.exception_scopes  # a scope that names no column makes the rule uncheckable now
         rule.verify(db)
     return rule

@@ -9,13 +9,13 @@ import structlog
 
 from driftstop.errors import DriftstopError, UnavailableError
 from driftstop.mail import outbox
-from driftstop.mail.letters import outage_letter
+from driftstop.mail.smtp import SmtpServer
+from driftstop.mail.wording import outage_message
 from driftstop.service.context import Context
-from driftstop.service.directus_watch import DirectusWatch
-from driftstop.service.policy_watch import PolicyWatch
-from driftstop.service.runs import request_run
-from driftstop.service.schema_watch import SchemaWatch
-from driftstop.sources.smtp import SmtpServer
+from driftstop.service.jobs.runs import request_run
+from driftstop.service.watch.directus import DirectusWatch
+from driftstop.service.watch.policy import PolicyWatch
+from driftstop.service.watch.schema import SchemaWatch
 from driftstop.store.records import QUERIES, taking_turn
 from driftstop.store.runs import Trigger
 
@@ -29,19 +29,19 @@ class Background:
     def __init__(self, context: Context) -> None:
         self._context = context
         self._stopping = threading.Event()
-        self._owes_first_audit = context.plan.schedule is not None
-        plan = context.plan
+        self._owes_first_audit = context.background.schedule is not None
+        background = context.background
         chores: list[tuple[str, Callable[[], None], float]] = [
             ("queue", self._work_queue, 2),
             ("policy", PolicyWatch(context).look, 0.5),
             ("directus", DirectusWatch(context).look, 1),
         ]
-        if plan.schedule:
+        if background.schedule:
             chores.append(("schema", SchemaWatch(context).look, 1))
-        if plan.retention_days:
+        if background.retention_days:
             chores.append(("retention", self._forget_old, 3600))
-        if plan.smtp:
-            post = _Post(context, plan.smtp, self._stopping)
+        if background.smtp:
+            post = _Post(context, background.smtp, self._stopping)
             chores += [("mail", post.send_due, 1), ("outage", post.tell_of_outage, 2)]
         self._threads = [
             threading.Thread(target=self._repeat, args=chore, name=chore[0], daemon=True)
@@ -75,7 +75,7 @@ class Background:
             self._stopping.wait(pause)
 
     def _work_queue(self) -> None:
-        from driftstop.service.job_queue import work_queue  # slow to import, so after the start
+        from driftstop.service.jobs.queue import work_queue  # slow to import, so after the start
 
         if self._owes_first_audit:
             request_run(self._context, Trigger.START)
@@ -84,7 +84,7 @@ class Background:
 
     def _forget_old(self) -> None:
         with self._context.database() as db, taking_turn(db):
-            db.execute(QUERIES["forget_old"], [self._context.plan.retention_days])
+            db.execute(QUERIES["forget_old"], [self._context.background.retention_days])
 
 
 class _Post:
@@ -97,7 +97,7 @@ class _Post:
 
     def send_due(self) -> None:
         with self._context.database() as db:
-            if self._is_first_round:  # the restart may have been to mend the mail settings
+            if self._is_first_round:  # the restart may have been to fix the mail settings
                 outbox.make_all_due(db)
                 self._is_first_round = False
             while not self._stopping.is_set() and (attempt := outbox.send_next(db, self._server)):
@@ -107,14 +107,14 @@ class _Post:
 
     def tell_of_outage(self) -> None:
         """Without Postgres there is no outbox, so each worker says this itself."""
-        plan, why = self._context.plan, None
+        background, why = self._context.background, None
         try:
             _ = self._context.keeper.view
         except UnavailableError as error:
             why = str(error)
-            if self._context.keeper.age < 2 * plan.poll_interval:
+            if self._context.keeper.age < 2 * background.poll_interval:
                 return
         if bool(why) != self._told_of_outage:
-            letter = outage_letter(plan.letterhead, socket.gethostname(), why)
-            outbox.send_at_once(self._server, letter)
+            message = outage_message(background.heading, socket.gethostname(), why)
+            outbox.send_at_once(self._server, message)
             self._told_of_outage = bool(why)

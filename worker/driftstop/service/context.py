@@ -9,7 +9,7 @@ from psycopg_pool import ConnectionPool, PoolTimeout
 from driftstop.errors import UnavailableError
 from driftstop.gate.keeper import ViewKeeper
 from driftstop.policy.model import Policy
-from driftstop.service.plan_of_work import PlanOfWork
+from driftstop.service.background_settings import BackgroundSettings
 from driftstop.settings import Settings
 from driftstop.sources.postgres import Connection, cause_of, connection_arguments
 
@@ -20,7 +20,7 @@ _PATIENCE = 5.0
 class Context:
     def __init__(self, settings: Settings, keeper: ViewKeeper) -> None:
         self.settings = settings
-        self.plan = PlanOfWork.of(settings)
+        self.background = BackgroundSettings.of(settings)
         self.keeper = keeper
         # Not the gate's pool, so that nothing done here can make a check wait.
         self._pool: ConnectionPool[Connection] = ConnectionPool(

@@ -10,7 +10,7 @@ from driftstop.errors import UnavailableError, UsageError
 from driftstop.gate.checker import Checker
 from driftstop.gate.keeper import ViewKeeper
 from driftstop.policy.loader import load_policy
-from driftstop.service.app import create_app
+from driftstop.service.api.app import create_app
 from driftstop.service.background import Background
 from driftstop.service.context import Context
 from driftstop.service.logs import configure_logs

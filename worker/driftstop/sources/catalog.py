@@ -10,8 +10,6 @@ from psycopg.errors import LockNotAvailable
 
 from driftstop.errors import UncheckableError
 from driftstop.sources.postgres import OWN_SCHEMA, Connection, one_value
-from driftstop.sources.sql import named_queries
-from driftstop.sources.sql_tokens import called_names
 from driftstop.sources.tables import (
     BeforeTrigger,
     Column,
@@ -24,6 +22,8 @@ from driftstop.sources.tables import (
     Table,
     Trigger,
 )
+from driftstop.sql.composer import named_queries
+from driftstop.sql.lexer import called_names
 from driftstop.words import did_you_mean, quoted
 
 _QUERIES = named_queries("driftstop.sources", "catalog.sql")

@@ -7,7 +7,7 @@ from typing import Any
 
 from driftstop.sources.catalog import Catalog
 from driftstop.sources.postgres import Connection
-from driftstop.sources.sql import Sql, compose
+from driftstop.sql.composer import Sql, compose
 
 Meta = Mapping[str, Any]
 

@@ -7,15 +7,15 @@ from pathlib import Path
 
 from driftstop.errors import UsageError
 from driftstop.sources.file_tree import natural_order
-from driftstop.sources.sql_scripts import Statement, split_script
 from driftstop.sources.text_files import MEBIBYTE, read_text
+from driftstop.sql.scripts import Statement, split_script
 
 SIZE_LIMIT = 16 * MEBIBYTE
 
 _PROGRAMS = (".js", ".mjs", ".cjs", ".ts", ".py")
-# Running the way back too would undo the change, and leave nothing to find.
-_WAY_BACK_FILE = re.compile(r"(?:^|[._-])down\.sql$|^U[\d._]+__", re.IGNORECASE)
-_WAY_BACK = re.compile(
+# Running the rollback too would undo the change, and leave nothing to find.
+_ROLLBACK_FILE = re.compile(r"(?:^|[._-])down\.sql$|^U[\d._]+__", re.IGNORECASE)
+_ROLLBACK = re.compile(
     r"^--[ \t]*(?:migrate:down|\+goose down|\+migrate down|down migration)\b", re.I | re.M
 )
 _JUSTIFICATION = re.compile(
@@ -41,7 +41,7 @@ class Migration:
 
 def read_migrations(paths: Iterable[Path]) -> list[Migration]:
     files = dict.fromkeys(file for path in paths for file in _files_at(path))
-    migrations = [_read(file) for file in files if not _WAY_BACK_FILE.search(file.name)]
+    migrations = [_read(file) for file in files if not _ROLLBACK_FILE.search(file.name)]
     if not migrations:
         raise UsageError("--migration names no SQL file, other than those that undo a migration.")
     return migrations
@@ -59,7 +59,7 @@ def _read(path: Path) -> Migration:
             f"{path}: is a program, and --migration reads SQL. Run it on a test database, and"
             " audit that."
         )
-    script = _WAY_BACK.split(read_text(path, SIZE_LIMIT), maxsplit=1)[0]
+    script = _ROLLBACK.split(read_text(path, SIZE_LIMIT), maxsplit=1)[0]
     if "\0" in script:
         line = script.count("\n", 0, script.index("\0")) + 1
         raise UsageError(f"{path}:{line}: holds a NUL byte, so it is not SQL.")

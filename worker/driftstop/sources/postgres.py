@@ -9,7 +9,7 @@ import psycopg
 from psycopg.conninfo import conninfo_to_dict
 
 from driftstop.errors import UnavailableError, UsageError
-from driftstop.sources.sql import compose
+from driftstop.sql.composer import compose
 
 Connection = psycopg.Connection[tuple[Any, ...]]
 

@@ -15,8 +15,8 @@ from driftstop.sources.directus_metadata import (
     sub_fields,
 )
 from driftstop.sources.postgres import OWN_SCHEMA
-from driftstop.sources.sql_text import masked, without_names
 from driftstop.sources.tables import Column, ConstraintKind, Function, Table
+from driftstop.sql.printed import masked, without_names
 
 Entry = dict[str, Any]
 

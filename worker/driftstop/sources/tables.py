@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from enum import IntFlag, StrEnum
 
 from driftstop.errors import UncheckableError
-from driftstop.sources.sql import Sql, ident
-from driftstop.sources.sql_tokens import tokenize
+from driftstop.sql.composer import Sql, ident
+from driftstop.sql.lexer import tokenize
 from driftstop.words import did_you_mean, quoted
 
 INTEGER_TYPES = ("smallint", "integer", "bigint")
@@ -194,7 +194,7 @@ class Table:
         return self.kind in ("r", "p")
 
     @property
-    def has_heirs(self) -> bool:
+    def has_child_tables(self) -> bool:
         """Unlike partitions, they get none of its triggers, indexes or foreign keys."""
         return self.has_children and self.kind != "p"
 

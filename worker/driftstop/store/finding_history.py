@@ -12,7 +12,7 @@ from driftstop.store.records import QUERIES, Record, as_jsonb, storable
 
 
 class Resolution(StrEnum):
-    MENDED = "mended"
+    FIXED = "mended"  # stored, and given by the API
     WITHDRAWN = "withdrawn"  # its rule is gone, or no longer applies
 
 
@@ -71,7 +71,7 @@ def record_findings(
 
 
 def _is_worse(finding: Record, before: Record) -> bool:
-    # In a list that was cut short, a value can appear only because others were mended.
+    # In a list that was cut short, a value can appear only because others were fixed.
     knows_all_values = len(before["values"]) < MOST_VALUES
     return (
         finding["count"] > before["count"]

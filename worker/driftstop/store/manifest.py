@@ -5,7 +5,7 @@ from typing import Any
 from psycopg.types.json import Jsonb
 
 from driftstop.sources.postgres import Connection, one_value
-from driftstop.sources.sql import compose, ident
+from driftstop.sql.composer import compose, ident
 
 # Directus connects as the owner of its own tables.
 _DIRECTUS_ROLE_WITHOUT_ACCESS = """

@@ -9,7 +9,7 @@ from typing import Any
 from psycopg.types.json import Jsonb
 
 from driftstop.sources.postgres import Connection, one_value, set_local
-from driftstop.sources.sql import Sql, compose, named_queries
+from driftstop.sql.composer import Sql, compose, named_queries
 
 Record = dict[str, Any]
 

@@ -5,7 +5,7 @@ import TextLink from './text-link.vue';
 
 /** The worker's advice names commands. These pages do the same work. */
 const PAGES = [
-  { sign: /driftstop fix|^Mend the rows/, to: '/driftstop/fix', label: 'Fix the values' },
+  { sign: /driftstop fix|^Fix the rows/, to: '/driftstop/fix', label: 'Fix the values' },
   { sign: /driftstop (plan|apply)/, to: '/driftstop/plan', label: 'See the SQL plan' },
 ];
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from driftstop.sources.schema_description import SYSTEM_PREFIX, Entry
-from driftstop.sources.sql_text import meaning
-from driftstop.sources.sql_tokens import tokenize
+from driftstop.sql.lexer import tokenize
+from driftstop.sql.printed import meaning
 from driftstop.words import listed, quoted
 
 _OBJECTS = {"constraints": "constraint", "indexes": "index", "triggers": "trigger"}

@@ -13,7 +13,7 @@ from driftstop.findings import SAMPLE_SIZE, Finding, Severity, ValueCount
 from driftstop.policy.exceptions import KEY, PolicyException, Standing
 from driftstop.policy.naming import Naming
 from driftstop.policy.specs import UniqueSpec
-from driftstop.rules.unique import Unique
+from driftstop.rules.kinds.unique.rule import Unique
 from driftstop.sources.file_tree import FileTree, glob_expression, natural_order
 from driftstop.words import counted, listed, quoted
 
@@ -61,7 +61,7 @@ class FileRule:
         assert match, "the survey has parsed it"
         return match
 
-    def _excuse(self, path: str) -> str | None:
+    def _exception_id(self, path: str) -> str | None:
         """A glob may start at the audited folder, or where the command runs."""
         for exception in self._exceptions:
             match = self._naming.expression.fullmatch(name_of(path))
@@ -124,15 +124,15 @@ class FileRule:
 
     def _bad_name(self, path: str, what: str, **keys: Any) -> Finding:
         message = f"The name {name_of(path)} {what}"
-        excuse = self._excuse(path)
-        return self._finding([path], subject=path, message=message, exception=excuse, **keys)
+        exception_id = self._exception_id(path)
+        return self._finding([path], subject=path, message=message, exception=exception_id, **keys)
 
     def near_misses(self, found: Survey) -> Iterator[Finding]:
         for (rule, part, value), paths in sorted(found.near_misses.items()):
             if rule != self.name:
                 continue
             meant = next(v for v in self.key.where[part] if loosely(v) == loosely(value))
-            for excuse, holders in self._by_excuse(sorted(paths)).items():
+            for exception_id, holders in self._by_exception(sorted(paths)).items():
                 yield self._finding(
                     holders,
                     code=VALUE_ESCAPES_RULE,
@@ -144,28 +144,30 @@ class FileRule:
                     f" Only case or spaces keep such files out of the rule {rule}, which counts"
                     f" {quoted(meant)}.",
                     fix=f"Rename them, and list the `values` of the part {part}.",
-                    exception=excuse,
+                    exception=exception_id,
                 )
 
-    def _by_excuse(self, paths: Sequence[str]) -> dict[str | None, list[str]]:
+    def _by_exception(self, paths: Sequence[str]) -> dict[str | None, list[str]]:
         grouped = defaultdict(list)
         for path in paths:
-            grouped[self._excuse(path)].append(path)
+            grouped[self._exception_id(path)].append(path)
         return grouped
 
     def collisions(self, found: Survey) -> Iterator[Finding]:
         """As in a table, a key may have one holder besides those that exceptions cover."""
         for key, paths in sorted(found.shared[self.name].items()):
             newest_first = sorted(sorted(paths), key=self._age, reverse=True)
-            for excuse, holders in self._by_excuse(newest_first).items():
-                if excuse or len(holders) > 1:
-                    yield self._collision(key, holders, len(paths), excuse)
+            for exception_id, holders in self._by_exception(newest_first).items():
+                if exception_id or len(holders) > 1:
+                    yield self._collision(key, holders, len(paths), exception_id)
 
     def _age(self, path: str) -> list[list[str | int]]:
         match = self._match(path)
         return [natural_order(match[part]) for part in self._naming.newest_by]
 
-    def _collision(self, key: str, paths: list[str], total: int, excuse: str | None) -> Finding:
+    def _collision(
+        self, key: str, paths: list[str], total: int, exception_id: str | None
+    ) -> Finding:
         picks = " and ".join(f"{part} is {' or '.join(v)}" for part, v in self.key.where.items())
         shown = listed([self._tree.shown(path) for path in paths], SAMPLE_SIZE)
         among = f" whose {picks}" if picks else ""
@@ -178,7 +180,7 @@ class FileRule:
             subject=key,
             message=f"{total:,} files{among} share one key{which} {shown}.",
             fix=self._spec.fix or self._way_out(paths),
-            exception=excuse,
+            exception=exception_id,
         )
 
     def _way_out(self, paths: list[str]) -> str:

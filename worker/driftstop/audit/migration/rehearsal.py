@@ -9,8 +9,8 @@ from psycopg.pq import TransactionStatus
 
 from driftstop.sources.migration_files import Migration
 from driftstop.sources.postgres import Connection, cause_of
-from driftstop.sources.sql import trusted
-from driftstop.sources.sql_scripts import Statement
+from driftstop.sql.composer import trusted
+from driftstop.sql.scripts import Statement
 
 # They reach beyond one database, or only say who may do what. None shapes a table.
 _PASSED_OVER = re.compile(
@@ -44,19 +44,19 @@ class MigrationError(Exception):
 
 
 def rehearse(migration: Migration, scratch: Scratch) -> list[int]:
-    """Returns the lines of the statements that were passed over."""
-    passed_over = []
+    """Returns the lines of the statements that were skipped."""
+    skipped = []
     with scratch.connect() as db:
         begun_at = 1
         for statement in migration.statements:
             if db.info.transaction_status is TransactionStatus.IDLE:
                 begun_at = statement.line
             if _is_beside_the_point(statement) or not _ran(statement, db, scratch):
-                passed_over.append(statement.line)
+                skipped.append(statement.line)
         if db.info.transaction_status is not TransactionStatus.IDLE:
             db.rollback()
             raise MigrationError(begun_at, "The transaction that begins here is never committed.")
-    return passed_over
+    return skipped
 
 
 def _is_beside_the_point(statement: Statement) -> bool:

@@ -13,7 +13,7 @@ from driftstop.policy.model import InferSpec, Policy
 from driftstop.rules.ruleset import bind
 from driftstop.sources.migration_files import Migration
 from driftstop.sources.postgres import read_only_snapshot
-from driftstop.sources.sql_scripts import Statement
+from driftstop.sql.scripts import Statement
 from driftstop.words import counted, listed
 
 _SHAPING = ("create", "alter", "drop", "do")
@@ -35,18 +35,18 @@ def audit_rehearsal(
     notes = []
     for migration in migrations:
         try:
-            passed_over = rehearse(migration, scratch)
+            skipped = rehearse(migration, scratch)
         except MigrationError as error:
             return _failed(migration, error)
         if not migration.statements:
             notes.append(f"{migration.path}: holds no statement.")
-        if passed_over:
+        if skipped:
             notes.append(
-                f"{migration.path}: passed over {counted(len(passed_over), 'statement')} on"
-                f" access, the server or rows, at line {listed(passed_over)}."
+                f"{migration.path}: skipped {counted(len(skipped), 'statement')} on"
+                f" access, the server or rows, at line {listed(skipped)}."
             )
         stage = _audit(scratch, policy, only, timeout)
-        # What a later file mends is no longer anyone's fault.
+        # What a later file fixes is no longer anyone's fault.
         new = (k for k, fault in stage.faults.items() if _is_new(fault, before.faults.get(k)))
         blamed = {k: blamed.get(k, migration) for k in new}
     only.refuse_unknown(stage.tables)

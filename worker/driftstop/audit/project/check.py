@@ -9,12 +9,12 @@ from driftstop.policy.specs import Mode, RuleSpec, VocabularySpec
 from driftstop.sources.catalog import Catalog
 from driftstop.sources.directus_metadata import Meta, Metadata
 from driftstop.sources.postgres import Connection
-from driftstop.sources.sql import Sql, compose, names
 from driftstop.sources.tables import Table
+from driftstop.sql.composer import Sql, compose, names
 
 
 @dataclass(frozen=True)
-class Project:
+class AuditedProject:
     catalog: Catalog
     metadata: Metadata
     rules: Mapping[str, RuleSpec] = field(default_factory=dict)  # written and inferred

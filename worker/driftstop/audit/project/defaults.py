@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from functools import partial
 
-from driftstop.audit.project.check import Check, Project
+from driftstop.audit.project.check import AuditedProject, Check
 from driftstop.findings import Finding, Severity, ValueCount
 from driftstop.rules.inferred.vocabularies import has_vocabulary
-from driftstop.rules.parts.members import Members
+from driftstop.rules.members import Members
 from driftstop.sources.directus_metadata import (
     Meta,
     choices_of,
@@ -64,7 +64,7 @@ class _Vocabulary:
         return text.lower() if self.column.base_type == "uuid" else text
 
 
-def checks(project: Project) -> Iterator[Check]:
+def checks(project: AuditedProject) -> Iterator[Check]:
     for collection, field in dict.fromkeys(
         [*project.metadata.fields, *project.written_vocabularies]
     ):
@@ -79,7 +79,7 @@ def checks(project: Project) -> Iterator[Check]:
             yield Check(f"{name}:archive", collection, partial(_archive, vocabulary, settings))
 
 
-def _vocabulary(project: Project, collection: str, field: str) -> _Vocabulary | None:
+def _vocabulary(project: AuditedProject, collection: str, field: str) -> _Vocabulary | None:
     table = project.catalog.find(collection)
     if table is None or field not in table.columns:
         return None

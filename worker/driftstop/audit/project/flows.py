@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from functools import partial
 
-from driftstop.audit.project.check import Check, Project
+from driftstop.audit.project.check import AuditedProject, Check
 from driftstop.findings import Finding, Severity
 from driftstop.sources.postgres import Connection
-from driftstop.sources.sql import compose
+from driftstop.sql.composer import compose
 from driftstop.words import quoted
 
 # Only two keys of `options` are read: the others can hold secrets.
@@ -19,7 +19,7 @@ _WRITES = """
 """
 
 
-def checks(project: Project) -> Iterator[Check]:
+def checks(project: AuditedProject) -> Iterator[Check]:
     has_flows = all(map(project.catalog.find, ("directus_flows", "directus_operations")))
     if project.db and has_flows and project.governed:
         yield Check(
@@ -27,7 +27,7 @@ def checks(project: Project) -> Iterator[Check]:
         )
 
 
-def _silent_writes(project: Project, db: Connection, rule: str) -> Iterator[Finding]:
+def _silent_writes(project: AuditedProject, db: Connection, rule: str) -> Iterator[Finding]:
     tables = {n: project.catalog.table(f"directus_{n}").sql for n in ("flows", "operations")}
     for key, flow, operation, collection in db.execute(compose(_WRITES, **tables)).fetchall():
         governed = collection in project.governed

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 
-from driftstop.audit.project.check import Check, Project
+from driftstop.audit.project.check import AuditedProject, Check
 from driftstop.findings import Finding, Severity
 from driftstop.sources.directus_metadata import Meta, specials
 from driftstop.sources.schema_description import SYSTEM_PREFIX
@@ -16,7 +16,7 @@ _ALIAS_SPECIALS = {"alias", "no-data", "group", "o2m", "m2m", "m2a", "files", "t
 _ALIAS_INTERFACES = ("presentation-", "group-", "list-o2m", "list-m2m", "list-m2a", "translations")
 
 
-def checks(project: Project) -> Iterator[Check]:
+def checks(project: AuditedProject) -> Iterator[Check]:
     relations: dict[str, list[Meta]] = defaultdict(list)
     for relation in project.metadata.relations:
         relations[relation["many_collection"]].append(relation)
@@ -40,7 +40,7 @@ def _needs_column(collection: str, meta: Meta) -> bool:
 
 
 def _leftovers(
-    project: Project, collection: str, stored: list[str], relations: list[Meta], rule: str
+    project: AuditedProject, collection: str, stored: list[str], relations: list[Meta], rule: str
 ) -> Iterator[Finding]:
     table = project.catalog.find(collection)
     if table is None:
@@ -77,7 +77,7 @@ def _dropped_table(collection: str) -> _Problem:
 
 
 def _dropped_columns(
-    project: Project, table: Table, stored: list[str], relations: list[Meta]
+    project: AuditedProject, table: Table, stored: list[str], relations: list[Meta]
 ) -> Iterator[_Problem]:
     described = project.fields_by_collection.get(table.label, {})
     undescribed = [name for name in table.columns if name not in described]

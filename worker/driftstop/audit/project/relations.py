@@ -4,16 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 
-from driftstop.audit.project.check import Check, Offenders, Project, find_offenders
+from driftstop.audit.project.check import AuditedProject, Check, Offenders, find_offenders
 from driftstop.findings import Finding, Severity
 from driftstop.sources.directus_metadata import Meta
 from driftstop.sources.postgres import Connection
-from driftstop.sources.sql import Sql, all_of, any_of, compose, ident, join, names, text_of
 from driftstop.sources.tables import Column, ConstraintKind, Table
+from driftstop.sql.composer import Sql, all_of, any_of, compose, ident, join, names, text_of
 from driftstop.words import counted, listed, rows_that
 
 
-def checks(project: Project) -> Iterator[Check]:
+def checks(project: AuditedProject) -> Iterator[Check]:
     """A relation that names a missing table or column is left to the check of leftovers."""
     db = project.db
     junctions: dict[Table, set[tuple[str, ...]]] = defaultdict(set)
@@ -46,7 +46,7 @@ def checks(project: Project) -> Iterator[Check]:
 
 
 def _many_to_one(
-    project: Project, table: Table, field: str, target: Table, rule: str
+    project: AuditedProject, table: Table, field: str, target: Table, rule: str
 ) -> Iterator[Finding]:
     keys = [k for k in table.constraints_of(ConstraintKind.FOREIGN_KEY) if field in k.columns]
     matching = [key for key in keys if key.target_oid == target.oid]
@@ -82,7 +82,7 @@ def _many_to_one(
 
 
 def _many_to_any(
-    project: Project, db: Connection, table: Table, relation: Meta, rule: str
+    project: AuditedProject, db: Connection, table: Table, relation: Meta, rule: str
 ) -> Iterator[Finding]:
     item = table.columns[relation["many_field"]]
     kind = compose("{}::text", ident("t", relation["one_collection_field"]))

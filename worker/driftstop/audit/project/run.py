@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from contextlib import nullcontext
 
 from driftstop.audit.project import defaults, flows, leftovers, relations, unenforced
-from driftstop.audit.project.check import Project
+from driftstop.audit.project.check import AuditedProject
 from driftstop.audit.selection import Only
 from driftstop.errors import UncheckableError
 from driftstop.findings import AuditResult, Omission
 from driftstop.policy.model import Policy
-from driftstop.rules.examination import Progress
+from driftstop.rules.proof.examination import Progress
 from driftstop.rules.ruleset import attempt
 from driftstop.words import did_you_mean, quoted
 
@@ -17,7 +17,7 @@ _KINDS = (defaults, relations, leftovers, unenforced, flows)
 
 
 def audit_project(
-    project: Project, policy: Policy, only: Only, progress: Progress | None = None
+    project: AuditedProject, policy: Policy, only: Only, progress: Progress | None = None
 ) -> AuditResult:
     if not policy.infer.enabled:
         return AuditResult()
@@ -46,7 +46,7 @@ def audit_project(
     return result
 
 
-def _unknown_collections(project: Project, policy: Policy) -> Iterator[Omission]:
+def _unknown_collections(project: AuditedProject, policy: Policy) -> Iterator[Omission]:
     """A misspelt name would otherwise leave the real collection ungated without a word."""
     for name in policy.infer.collections or ():
         if project.catalog.find(name) is None:

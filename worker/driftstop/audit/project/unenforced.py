@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from functools import partial
 
-from driftstop.audit.project.check import Check, Project
+from driftstop.audit.project.check import AuditedProject, Check
 from driftstop.findings import Finding, Severity
 from driftstop.sources.postgres import OWN_SCHEMA
-from driftstop.sources.sql import compose, ident, text_of
 from driftstop.sources.tables import Table
+from driftstop.sql.composer import compose, ident, text_of
 from driftstop.words import quoted
 
 
-def checks(project: Project) -> Iterator[Check]:
+def checks(project: AuditedProject) -> Iterator[Check]:
     if project.db is None:
         return
     ruled = {project.catalog.find(spec.table or "") for spec in project.rules.values()}

@@ -16,6 +16,7 @@ from driftstop.cli.progress import showing_progress
 from driftstop.errors import UsageError
 from driftstop.findings import Severity
 from driftstop.policy.loader import load_policy
+from driftstop.registrar.audit import audit_registration
 from driftstop.settings import Settings
 from driftstop.sources.postgres import read_only_snapshot
 from driftstop.sources.schema_files import read_schema_file
@@ -89,14 +90,23 @@ def command(
             result = audit_files(files, rules, chosen)
             output.write(result)
         elif migrations:
-            from driftstop.cli.migration_audit import audit_migrations  # the sandbox is Unix-only
+            from driftstop.cli.migration_audit import (
+                audit_migrations,
+            )  # scratch servers are Unix-only
 
             result = audit_migrations(migrations, settings, rules, chosen)
             output.write(result)
         else:
             with database(settings) as db, read_only_snapshot(db, settings.statement_timeout):
                 with showing_progress() as progress:
-                    result = audit(db, rules, progress=progress, only=chosen, against=baseline)
+                    result = audit(
+                        db,
+                        rules,
+                        progress=progress,
+                        only=chosen,
+                        against=baseline,
+                        more_checks=[audit_registration],
+                    )
                 output.write(result, db)
     if mail:
         mail.send_report(result)

@@ -20,11 +20,11 @@ from driftstop.cli.options import (
 )
 from driftstop.errors import UsageError
 from driftstop.mail import outbox
-from driftstop.mail.letter import Letterhead
-from driftstop.mail.letters import bypass_letter, moment
+from driftstop.mail.message import Heading
+from driftstop.mail.smtp import smtp_server
+from driftstop.mail.wording import bypass_message, moment
 from driftstop.settings import Settings
 from driftstop.sources.postgres import Connection
-from driftstop.sources.smtp import smtp_server
 from driftstop.store import bypasses
 from driftstop.store.manifest import let_directus_read
 from driftstop.store.records import Record
@@ -101,8 +101,8 @@ def _result(bypass: Record | None) -> str:
 
 
 def _queue_mail(db: Connection, settings: Settings, bypass: Record) -> int:
-    letter = bypass_letter(Letterhead.of(settings), bypass)
-    return outbox.queue(db, outbox.Kind.BYPASS, letter, actor=actor())
+    message = bypass_message(Heading.of(settings), bypass)
+    return outbox.queue(db, outbox.Kind.BYPASS, message, actor=actor())
 
 
 def _try_to_send(db: Connection, settings: Settings, mail: int) -> str:

@@ -48,7 +48,7 @@ def _examine(settings: Settings) -> Iterator[Diagnosis]:
     try:
         policy = load_policy(settings.policy_path)
     except UsageError as error:
-        yield Diagnosis("policy", Status.FAILED, str(error).replace("\n", " "), "Mend the file.")
+        yield Diagnosis("policy", Status.FAILED, str(error).replace("\n", " "), "Fix the file.")
     else:
         ruled_tables = {spec.table for spec in policy.rules.values() if spec.table}
         written = f"{policy.path} has {counted(len(policy.rules), 'rule')}."

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from driftstop.errors import UsageError
-from driftstop.sandbox.extension import copy_extension
+from driftstop.extension.bundle import copy_extension
 from driftstop.words import printable
 
 

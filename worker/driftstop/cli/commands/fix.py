@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from driftstop.backstop.fixer import (
+from driftstop.changes.fix import (
     Fix,
     Replacements,
     last_fix,

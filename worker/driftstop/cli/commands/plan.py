@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from driftstop.backstop.migration import migration_sql, plan_json, plan_sql, way_back_sql
+from driftstop.backstop.migration import migration_sql, plan_json, plan_sql, rollback_sql
 from driftstop.cli.options import (
     DatabaseOption,
     EnvFileOption,
@@ -35,10 +35,10 @@ def command(
     database_url: DatabaseOption = None,
     output: FormatOption = Format.TEXT,
     out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write a migration, with its way back.")
+        Path | None, typer.Option(metavar="FILE", help="Write a migration, with its rollback.")
     ] = None,
     down: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the way back alone, ready to run.")
+        Path | None, typer.Option(metavar="FILE", help="Write the rollback alone, ready to run.")
     ] = None,
     only: OnlyOption = None,
     every_mode: AllOption = False,
@@ -56,7 +56,7 @@ def command(
         plan = chosen_plan(
             db, settings, rules, only=only, every_mode=every_mode, prune=prune, remove=remove
         )
-    for path, render in ((out, migration_sql), (down, way_back_sql)):
+    for path, render in ((out, migration_sql), (down, rollback_sql)):
         if path:
             with replacing(path) as file:
                 file.write(render(plan))

@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from driftstop.backstop.supersession import Superseded, Supersession, supersede
+from driftstop.changes.supersede import Superseded, Supersession, supersede
 from driftstop.cli.changes import assignments, clear_directus_cache
 from driftstop.cli.options import (
     DatabaseOption,

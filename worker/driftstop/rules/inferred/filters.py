@@ -11,8 +11,8 @@ from decimal import Decimal
 
 from driftstop.rules.inferred.patterns import UntranslatableError, postgres_pattern
 from driftstop.sources.directus_metadata import Metadata, scalar_text, specials
-from driftstop.sources.sql import TRUE, Sql, all_of, any_of, compose, ident, join, trusted
 from driftstop.sources.tables import Column, Table
+from driftstop.sql.composer import TRUE, Sql, all_of, any_of, compose, ident, join, trusted
 from driftstop.words import quoted
 
 DEEPEST_FILTER = 32

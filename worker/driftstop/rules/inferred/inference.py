@@ -15,9 +15,9 @@ from driftstop.rules.inferred.vocabularies import vocabulary_paths
 from driftstop.sources.catalog import Catalog
 from driftstop.sources.directus_metadata import Meta, Metadata, scalar_text, specials
 from driftstop.sources.schema_description import SYSTEM_PREFIX
-from driftstop.sources.sql import TRUE, Sql, compose, ident, join, text_of
-from driftstop.sources.sql_tokens import tokenize
 from driftstop.sources.tables import Column, Table
+from driftstop.sql.composer import TRUE, Sql, compose, ident, join, text_of
+from driftstop.sql.lexer import tokenize
 
 # Nobody types these in, and some stay null until the first update or for an anonymous writer.
 _FILLED_BY_DIRECTUS = {"uuid"} | {

@@ -36,7 +36,7 @@ const previewing = useAction(async ({ table, column }: Distribution) => {
   <when-loaded v-slot="{ data }" :resource="distribution">
     <v-notice v-if="strays.length === 0" type="success">No row holds a stray value now.</v-notice>
     <v-notice v-else-if="data.lists">
-      This column holds lists, which a fix cannot mend. Open the rows from their finding, and edit
+      This column holds lists, which a fix cannot fix. Open the rows from their finding, and edit
       them.
     </v-notice>
     <div v-else class="form">

@@ -34,7 +34,7 @@ function download() {
   <module-page
     title="SQL Plan"
     icon="database"
-    about="The statements that would make Postgres enforce each rule in deny mode, with their locks and hazards. The way back is at the end."
+    about="The statements that would make Postgres enforce each rule in deny mode, with their locks and hazards. The rollback is at the end."
   >
     <template #actions>
       <header-button

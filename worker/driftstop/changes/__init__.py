@@ -1,0 +1,1 @@
+"""Commands that change rows: fix, undo and supersede."""

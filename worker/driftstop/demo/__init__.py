@@ -1,0 +1,1 @@
+"""The tour behind `driftstop demo`, and its examples."""

@@ -1,0 +1,1 @@
+"""Builds the Directus extension, and copies it into place."""

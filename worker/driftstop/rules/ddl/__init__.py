@@ -1,0 +1,1 @@
+"""The constraints and triggers that backstops are made of."""

@@ -1,0 +1,55 @@
+"""`derived`: Postgres sets a column as a row is written, whatever the writer sent."""
+
+from collections.abc import Sequence
+
+from driftstop.errors import UncheckableError
+from driftstop.findings import Finding
+from driftstop.policy.specs import DerivedSpec
+from driftstop.rules.ddl.steps import Wanted
+from driftstop.rules.kinds.writing import WritingRule, as_type_of, differs
+from driftstop.rules.proof.scan import Tally
+from driftstop.rules.row_sql import over_row
+from driftstop.sources.postgres import Connection
+from driftstop.sql.composer import Sql, compose, ident, text_of
+from driftstop.words import rows_that
+
+
+class Derived(WritingRule[DerivedSpec]):
+    default_code = "DERIVED_VALUE_WRONG"
+
+    def bind(self) -> None:
+        spec = self.spec
+        self.column = self.table.column(spec.column)
+        self.place = f"{self.table.label}.{spec.column}"
+        if self.column.generated:
+            raise UncheckableError(f"{self.place} is a generated column, which no trigger can set.")
+        self.read_from([spec.value, *filter(None, [spec.when])], spec.reads)
+        self.columns = tuple(dict.fromkeys([spec.column, *self.columns]))
+        self.fills = (spec.column,)
+        self._cell = ident("new", spec.column)
+        self._value = as_type_of(self.column, over_row(spec.value, self.table, "new"))
+
+    @property
+    def runs_before(self) -> bool:
+        return True
+
+    @property
+    def action(self) -> Sql:
+        return compose("{} := {}", self._cell, self._value)
+
+    @property
+    def has_work(self) -> Sql:
+        return differs(self._cell, self._value)
+
+    def describe(self, tally: Tally) -> Finding:
+        what = f"{rows_that(tally.count, 'hold')} another value than {self.name} gives"
+        touch = compose("UPDATE {0} SET {1} = {1};", self.table.sql, ident(self.column.name))
+        return self.rows_finding(
+            tally,
+            f"{self.place}: {what}. {self.spec.message or ''}".strip(),
+            f"After driftstop apply, any update fixes a row: {text_of(touch)}",
+            columns=self.fills,
+        )
+
+    def backstop(self, db: Connection, offences: Sequence[Finding]) -> list[Wanted]:
+        return [self.triggers.wanted(f"sets {self.place}")]

@@ -1,0 +1,66 @@
+"""What the kinds share whose SQL may read other tables."""
+
+from collections.abc import Sequence
+
+from driftstop.rules.base import TableRule, TableSpecT
+from driftstop.rules.proof.result import Proof
+from driftstop.rules.proof.stand_ins import stand_ins
+from driftstop.rules.refusals import Lookup
+from driftstop.rules.row_sql import columns_read, empty_row, over_row, tables_read
+from driftstop.sources.postgres import Connection
+from driftstop.sql.composer import Sql, compose, ident, join, names, trusted
+
+
+class ReadsOtherRows(TableRule[TableSpecT]):
+    def read_from(self, expressions: Sequence[str], also_reads: Sequence[str]) -> None:
+        """`also_reads` names the tables that functions hide."""
+        catalog = self.project.catalog
+        self.expressions = expressions
+        self.columns = columns_read(" ; ".join(expressions), self.table)
+        named = [table for name in also_reads for table in catalog.beneath(catalog.table(name))]
+        found = [table for sql in expressions for table in tables_read(sql, catalog)]
+        self.reads = list(dict.fromkeys([*found, *named]))
+
+    def verify(self, db: Connection) -> None:
+        opening = stand_ins(self.reads)
+        if opening is None:
+            return
+        rows = [empty_row(self.table, self.table.columns, row) for row in ("new", "old")]
+        # PREPARE checks names and types, and needs no grant on the tables that it reads.
+        query = (
+            "PREPARE driftstop_probe AS {}SELECT FROM {}, {} WHERE {}; DEALLOCATE driftstop_probe"
+        )
+        for condition in self.conditions():
+            db.execute(compose(query, opening, *rows, condition))
+
+    def conditions(self) -> list[Sql]:
+        """All of the rule's SQL, as conditions over `new` and `old`."""
+        return [over_row(sql, self.table, "new") for sql in self.expressions]
+
+    def of_stored_row(self, condition: Sql, *rows: str) -> Sql | None:
+        """For a scan: the condition, with the stored row in the place of each of `rows`."""
+        opening = stand_ins(self.reads)
+        if opening is None:
+            return None
+        cells = names(self.columns, self.table.name)
+        sources = (compose("(SELECT {}) AS {}", cells, ident(row)) for row in rows)
+        return compose("({}SELECT {} FROM {})", opening, condition, join(", ", sources))
+
+    def lookups(self, proof: Proof) -> list[Lookup]:
+        """Directus passes the error of a DELETE through no filter, so the hook looks first."""
+        key = self.table.single_key
+        breach = next((breach for breach in self.breaches if "delete" in breach.when), None)
+        if key is None or breach is None:
+            return []
+        query = compose(
+            "SELECT {code} FROM {table} AS old WHERE {key} IN (SELECT given::{type}"
+            " FROM jsonb_array_elements_text($1::jsonb -> 'keys') AS given)"
+            " AND ({condition}) AND {exception_id} IS NULL LIMIT 1",
+            code=breach.refusal.code,
+            table=self.table.sql,
+            key=ident("old", key),
+            type=trusted(self.table.column(key).base_type),
+            condition=breach.when["delete"],
+            exception_id=self.exception_of("old"),
+        )
+        return [Lookup("delete", query)]

@@ -1,0 +1,85 @@
+"""`related`: SQL that reads other rows must not be false when a row is written."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from driftstop.findings import Finding
+from driftstop.policy.specs import Operation, RelatedSpec
+from driftstop.rules.ddl.steps import Wanted
+from driftstop.rules.ddl.triggers import TriggerEvent, TriggerSet
+from driftstop.rules.kinds.other_rows import ReadsOtherRows
+from driftstop.rules.proof.result import Proof
+from driftstop.rules.proof.scan import Probe, Tally
+from driftstop.rules.refusals import Breach
+from driftstop.rules.row_sql import changed, has_subquery, mentions_row, over_row
+from driftstop.sources.postgres import Connection
+from driftstop.sources.tables import Firing
+from driftstop.sql.composer import TRUE, Sql, all_of, compose, trusted
+from driftstop.words import counted
+
+
+class Related(ReadsOtherRows[RelatedSpec]):
+    default_code = "RELATED_CHECK_FAILED"
+
+    def bind(self) -> None:
+        self.read_from([self.spec.must, *filter(None, [self.spec.when])], self.spec.reads)
+        self.broken = self.spec.message or f"The rule {self.name} must hold."
+
+    @property
+    def lock(self) -> str | None:
+        return self.spec.lock if self.reads else None
+
+    def probes(self, db: Connection, proof: Proof) -> list[Probe]:
+        spec = self.spec
+        is_about_a_write = spec.on == ("delete",) or any(
+            mentions_row(sql, self.table, "old") for sql in self.expressions
+        )
+        broken = compose("({}) IS FALSE", trusted(spec.must))
+        applies = trusted(spec.when) if spec.when else TRUE
+        condition = self.of_stored_row(all_of([applies, broken]), "new")
+        if not spec.audit or is_about_a_write or condition is None:
+            return []
+        exception_id = self.exception_of(self.table.name)
+        return [Probe(condition=condition, exception_id=exception_id, describe=self._describe)]
+
+    def _describe(self, tally: Tally) -> Finding:
+        message = f"{self.table.label}: {counted(tally.count, 'row')} at fault. {self.broken}"
+        fix = "Edit those rows or the rows that they point at, or record an exception."
+        return self.rows_finding(tally, message, fix)
+
+    def _applies(self, operation: Operation) -> Sql:
+        """An update that changes nothing the rule reads passes, so old offenders stay editable."""
+        row = "old" if operation == "delete" else "new"
+        when = over_row(self.spec.when, self.table, row) if self.spec.when else TRUE
+        return all_of([changed(self.table, self.columns) if operation == "update" else TRUE, when])
+
+    @cached_property
+    def breaches(self) -> list[Breach]:
+        when = {}
+        for operation in self.spec.on:
+            must = over_row(self.spec.must, self.table, "old" if operation == "delete" else "new")
+            when[operation] = all_of([self._applies(operation), compose("{} IS FALSE", must)])
+        return [Breach(self.refusal(f"{self.table.label}: {self.broken}"), when)]
+
+    @property
+    def guarded(self) -> Mapping[Operation, Sql]:
+        if has_subquery(self.spec.when or ""):
+            return super().guarded
+        return {operation: self._applies(operation) for operation in self.spec.on}
+
+    @cached_property
+    def triggers(self) -> TriggerSet:
+        triggers = super().triggers
+        if not self.spec.early:
+            return triggers
+        after_rows = (
+            event
+            for event in triggers.events
+            if Firing.BEFORE not in event.firing and not event.only_takes_turn
+        )
+        early = [TriggerEvent(event.table, event.firing | Firing.BEFORE) for event in after_rows]
+        return replace(triggers, events=list(dict.fromkeys([*triggers.events, *early])))
+
+    def backstop(self, db: Connection, offences: Sequence[Finding]) -> list[Wanted]:
+        return [self.triggers.wanted(f"checks writes to {self.table.label} against related rows")]

@@ -1,0 +1,1 @@
+"""The kind `unique`, with its keys and indexes."""

@@ -1,0 +1,1 @@
+"""The kind `vocabulary`, with its proof and live choices."""

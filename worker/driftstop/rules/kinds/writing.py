@@ -1,0 +1,125 @@
+"""What `derived` and `cascade` share: a trigger that writes, where the others refuse."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import TypeVar
+
+from driftstop.findings import Finding, State
+from driftstop.policy.specs import Operation, WritingSpec
+from driftstop.rules.ddl.exception_scopes import covering_id
+from driftstop.rules.ddl.refusing_body import TURN_HAZARD, take_turn, turn_events
+from driftstop.rules.ddl.triggers import TriggerEvent, TriggerSet
+from driftstop.rules.kinds.other_rows import ReadsOtherRows
+from driftstop.rules.proof.result import Proof
+from driftstop.rules.proof.scan import Probe, Tally
+from driftstop.rules.row_sql import changed, has_subquery, over_row
+from driftstop.sources.postgres import Connection
+from driftstop.sources.tables import Column, Firing
+from driftstop.sql.composer import TRUE, Sql, all_of, compose, join, trusted
+from driftstop.words import listed
+
+WritingSpecT = TypeVar("WritingSpecT", bound=WritingSpec)
+
+_BODY = """
+#variable_conflict use_column
+BEGIN{prelude}
+  IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
+  IF (CASE WHEN {due}
+      THEN {exception_id} IS NULL END) THEN
+    {action};
+  END IF;
+  RETURN NEW;
+END
+"""
+
+
+def as_type_of(column: Column, value: Sql) -> Sql:
+    return compose("CAST({} AS {})", value, trusted(column.value_type))
+
+
+def differs(left: Sql, right: Sql) -> Sql:
+    """Through jsonb, since not every type has an equality."""
+    return compose("to_jsonb({}) IS DISTINCT FROM to_jsonb({})", left, right)
+
+
+class WritingRule(ReadsOtherRows[WritingSpecT]):
+    """Its offenders are the rows for which the trigger would have work to do."""
+
+    @property
+    @abstractmethod
+    def runs_before(self) -> bool: ...
+
+    @property
+    @abstractmethod
+    def action(self) -> Sql:
+        """One statement of PL/pgSQL."""
+
+    @property
+    @abstractmethod
+    def has_work(self) -> Sql:
+        """Whether the action would change anything, over `new` and `old`."""
+
+    @abstractmethod
+    def describe(self, tally: Tally) -> Finding: ...
+
+    @property
+    def applies(self) -> Sql:
+        return over_row(self.spec.when, self.table, "new") if self.spec.when else TRUE
+
+    @property
+    def is_due(self) -> Sql:
+        return self.applies
+
+    @property
+    def lock(self) -> str | None:
+        return self.spec.lock if self.reads else None
+
+    def conditions(self) -> list[Sql]:
+        return [self.applies, self.has_work]
+
+    def prove(self, db: Connection) -> Proof:
+        proof = super().prove(db)
+        if proof.state is State.RATCHET:
+            return replace(proof, why="Its trigger runs for every write.")
+        return proof
+
+    def probes(self, db: Connection, proof: Proof) -> list[Probe]:
+        condition = self.of_stored_row(all_of(self.conditions()), "new", "old")
+        if not self.spec.audit or "update" not in self.spec.on or condition is None:
+            return []
+        exception_id = self.exception_of(self.table.name)
+        return [Probe(condition=condition, exception_id=exception_id, describe=self.describe)]
+
+    @property
+    def guarded(self) -> Mapping[Operation, Sql]:
+        applies = TRUE if has_subquery(self.spec.when or "") else self.applies
+        edited = all_of([changed(self.table, self.columns), applies])
+        return {
+            operation: edited if operation == "update" else applies for operation in self.spec.on
+        }
+
+    @cached_property
+    def triggers(self) -> TriggerSet:
+        firing = Firing.ROW | (Firing.BEFORE if self.runs_before else Firing(0))
+        for operation in self.spec.on:
+            firing |= Firing[operation.upper()]
+        turns = list(dict.fromkeys([self.table, *self.reads])) if self.lock else []
+        body = compose(
+            _BODY,
+            prelude=join("", [take_turn(self.lock, turns)] if self.lock else []),
+            due=self.is_due,
+            exception_id=covering_id(trusted("TG_ARGV[0]::jsonb"), trusted("to_jsonb(new.*)")),
+            action=self.action,
+        )
+        return TriggerSet(
+            rule=self.name,
+            catalog=self.project.catalog,
+            table=self.table,
+            body=body,
+            events=[TriggerEvent(self.table, firing), *turn_events(turns)],
+            reads=self.reads,
+            exception_scopes=self.exception_scopes,
+            hazards=(TURN_HAZARD.format(listed([t.label for t in turns])),) if turns else (),
+        )

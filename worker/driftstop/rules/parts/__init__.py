@@ -1,1 +1,0 @@
-"""What the rule kinds are built from: proofs, scans, triggers and constraints."""

@@ -1,0 +1,1 @@
+"""Whether Postgres enforces a rule, and which rows break it."""

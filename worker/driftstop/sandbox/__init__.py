@@ -1,1 +1,0 @@
-"""Embedded Postgres, Directus and worker, for the demo and the tests."""

@@ -1,0 +1,1 @@
+"""Throwaway Postgres, Directus, Node, worker and mailbox, on loopback."""

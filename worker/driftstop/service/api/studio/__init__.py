@@ -1,0 +1,1 @@
+"""The routes behind the Studio's pages."""

@@ -1,0 +1,1 @@
+"""Audits and reports, on a queue that all workers share."""

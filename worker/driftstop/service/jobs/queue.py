@@ -1,0 +1,122 @@
+"""Works the queue that all workers share: the schedule, the parts of runs, and the digest."""
+
+import asyncio
+import itertools
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import procrastinate
+import psycopg
+import structlog
+
+from driftstop.errors import RefusedError
+from driftstop.mail.outbox import Kind
+from driftstop.service.context import Context
+from driftstop.service.jobs.assignment import Assignment, carry_out
+from driftstop.service.jobs.runs import queue_report, request_run
+from driftstop.sources.postgres import connection_arguments
+from driftstop.store.observations import Subject, observe, observed
+from driftstop.store.records import taking_turn
+from driftstop.store.runs import AUDIT_TASK, Trigger
+
+_LONGEST_PAUSE = 30
+
+log = structlog.get_logger()
+
+
+def work_queue(context: Context, stopping: threading.Event) -> None:
+    """Returns when told to stop, and raises when it loses Postgres."""
+    asyncio.run(_work(context, stopping))
+
+
+async def _work(context: Context, stopping: threading.Event) -> None:
+    background = context.background
+    app = _app(context)
+    async with app.open_async():
+        worker = asyncio.create_task(
+            app.run_worker_async(
+                concurrency=background.audit_processes,
+                install_signal_handlers=False,
+                delete_jobs="always",  # the history keeps what came of them
+                shutdown_graceful_timeout=0,  # an audit that is cut short goes back on the queue
+                update_heartbeat_interval=background.takeover_after / 6,
+                stalled_worker_timeout=background.takeover_after,
+            )
+        )
+        rescuer = asyncio.create_task(_take_over(app, background.takeover_after))
+        while not (stopping.is_set() or worker.done() or rescuer.done()):
+            await asyncio.sleep(0.1)
+        for task in (rescuer, worker):
+            task.cancel()
+        for ending in await asyncio.gather(rescuer, worker, return_exceptions=True):
+            if isinstance(ending, Exception):
+                raise ending
+
+
+async def _take_over(app: procrastinate.App, silence: float) -> None:
+    """Puts the jobs of workers that have gone silent back on the queue."""
+    while True:
+        for job in await app.job_manager.get_stalled_jobs(seconds_since_heartbeat=silence):
+            with suppress(procrastinate.exceptions.ConnectorException):  # another was quicker
+                await app.job_manager.retry_job(job)
+                log.warning("job.taken_over", job=job.call_string)
+        await asyncio.sleep(silence / 6)
+
+
+def _app(context: Context) -> procrastinate.App:
+    arguments = connection_arguments(context.settings.conninfo)
+    del arguments["cursor_factory"], arguments["autocommit"]  # it has its own ways with both
+    connector = procrastinate.PsycopgConnector(
+        kwargs=arguments, min_size=1, max_size=2, timeout=5, configure=_use_own_schema
+    )
+    app = procrastinate.App(connector=connector)
+
+    async def audit_part(run: int, part: int) -> None:
+        for attempt in itertools.count():
+            status = await carry_out(_assignment(context, run, part))
+            if status == 0:
+                return
+            log.warning("run.part_retried", run_id=run, part=part, exit_status=status)
+            await asyncio.sleep(min(2**attempt, _LONGEST_PAUSE))
+
+    def audit_on_schedule(timestamp: int) -> None:
+        request_run(context, Trigger.SCHEDULE)
+
+    def mail_digest(timestamp: int) -> None:
+        with context.database() as db, taking_turn(db), suppress(RefusedError):
+            if timestamp > observed(db, Subject.DIGEST).get("tick", 0):
+                observe(db, Subject.DIGEST, {"tick": timestamp})
+                queue_report(context, db, Kind.DIGEST, None)
+
+    app.task(name=AUDIT_TASK, retry=procrastinate.RetryStrategy(wait=1))(audit_part)
+    _repeat(app, audit_on_schedule, context.background.schedule)
+    _repeat(app, mail_digest, context.background.digest_schedule)
+    return app
+
+
+def _repeat(app: procrastinate.App, function: Callable[[int], None], cron: str | None) -> None:
+    """Every worker knows the task, since another may have a schedule for it."""
+    retry = procrastinate.RetryStrategy(max_attempts=10, linear_wait=5)
+    task: Any = app.task(name=function.__name__, retry=retry)(function)
+    if cron:
+        app.periodic(cron=cron)(task)
+
+
+async def _use_own_schema(connection: psycopg.AsyncConnection[Any]) -> None:
+    await connection.set_autocommit(True)
+    await connection.execute("SET search_path = driftstop")
+
+
+def _assignment(context: Context, run: int, part: int) -> Assignment:
+    settings = context.settings
+    return Assignment(
+        run,
+        part,
+        context.policy,
+        settings.statement_timeout,
+        context.background.heading_if_mailing,
+        settings.conninfo,
+        settings.get("DRIFTSTOP_REPLICA_URL"),
+    )

@@ -1,0 +1,1 @@
+"""Notices changes to Directus, the schema and the policy."""

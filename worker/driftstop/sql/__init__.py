@@ -1,0 +1,1 @@
+"""Builds SQL, and reads it with one lexer."""

@@ -6,15 +6,15 @@ import re
 import shlex
 import subprocess
 import sys
-from pathlib import Path
 
 from driftstop.scratch.client import Client
 from driftstop.scratch.process import bare_environment
 from driftstop.scratch.worker import DRIFTSTOP, same_imports
+from tests.support import ROOT
 from tests.support.cli import Cli
 from tests.support.waiting import eventually
 
-PAGE = (Path(__file__).parents[2] / "docs" / "registrar.md").read_text()
+PAGE = (ROOT / "docs" / "registrar.md").read_text()
 PRINTS = re.compile(r"^# prints (.*)$", re.M)
 
 

@@ -1,10 +1,9 @@
 """The component-bom pack, set up and used through Directus as its manual says."""
 
-from pathlib import Path
-
 import pytest
 
 from driftstop.demo.examples import component_bom
+from tests.support import ROOT
 from tests.support.bom import (
     AUDIT_TRAIL,
     ENACTED,
@@ -21,7 +20,7 @@ from tests.support.bom import (
 from tests.support.engine import policy_of
 from tests.support.waiting import eventually
 
-BASELINE = Path(__file__).parents[2] / "schema-snapshots" / "component-bom.yaml"
+BASELINE = ROOT / "schema-snapshots" / "component-bom.yaml"
 LOCK = "INV-BOM-ENACTED-LOCK"
 
 

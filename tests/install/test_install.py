@@ -6,14 +6,13 @@ import shutil
 import subprocess
 import sys
 import zipfile
-from pathlib import Path
 
 import pytest
 from uv import find_uv_bin
 
 from driftstop.demo.examples import dot_tools
+from tests.support import ROOT
 
-CHECKOUT = Path(__file__).parents[2]
 EXTENSION = "directus-extension-driftstop"
 
 
@@ -29,7 +28,7 @@ def run(*command, cwd, status=0, **env):
 def install(requirement, folder):
     """Into a new environment, and return its command."""
     run(find_uv_bin(), "venv", "--python", sys.executable, "venv", cwd=folder)
-    shutil.copy(CHECKOUT / "constraints.txt", folder)
+    shutil.copy(ROOT / "constraints.txt", folder)
     options = ("--python", "venv", "--constraint", "constraints.txt")
     run(find_uv_bin(), "pip", "install", *options, requirement, cwd=folder)
     return folder / "venv/bin/driftstop"
@@ -39,11 +38,11 @@ def install(requirement, folder):
 def repository(tmp_path_factory):
     """The working tree as a git repository of its own, with nothing built."""
     folder = tmp_path_factory.mktemp("repository")
-    listing = run("git", "ls-files", "-coz", "--exclude-standard", cwd=CHECKOUT).stdout
+    listing = run("git", "ls-files", "-coz", "--exclude-standard", cwd=ROOT).stdout
     for name in listing.split("\0"):
-        if (CHECKOUT / name).is_file():
+        if (ROOT / name).is_file():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(CHECKOUT / name, folder / name)
+            shutil.copy(ROOT / name, folder / name)
     git = ("git", "-c", "user.name=Tests", "-c", "user.email=tests@example.com")
     for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Snapshot"]):
         run(*git, *step, cwd=folder)

@@ -1,17 +1,17 @@
 """The demo's registry, brought to where the registrar can write."""
 
 import hashlib
-from pathlib import Path
 
 from driftstop import registrar
 from driftstop.sources.postgres import connect
+from tests.support import ROOT
 from tests.support.engine import Engine, policy_of
 
 POLICY = "version: 1\npacks: [dot-tools]\ninfer: false\n"
 
 # The demo's governance tables state no version, quorum or artifact. These do, so they need no
 # mapping. The older tools' files are not deployed in a test, so they lose their paths.
-REPAIR = (Path(__file__).parents[1] / "fixtures/registries/versioned_governance.sql").read_text()
+REPAIR = (ROOT / "tests/fixtures/registries/versioned_governance.sql").read_text()
 REPAIR += """
 UPDATE dot_tools SET status = 'retired' WHERE status IS DISTINCT FROM 'active';
 UPDATE dot_tools SET file_path = NULL;

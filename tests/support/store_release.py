@@ -13,11 +13,12 @@ import psycopg
 from driftstop import __version__
 from driftstop.scratch.directus import create_directus_database
 from driftstop.scratch.postgres import Postgres
+from tests.support import ROOT
 from tests.support.cli import Cli
 from tests.support.prepare import DIRECTUS_VERSION
 from tests.support.service import Service
 
-RELEASES = Path(__file__).parents[1] / "fixtures" / "releases"
+RELEASES = ROOT / "tests/fixtures" / "releases"
 
 TABLES = """
 CREATE TABLE shops (id int PRIMARY KEY, name text, slug text, kind varchar(20), size int,

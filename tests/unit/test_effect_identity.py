@@ -6,7 +6,6 @@ import re
 import tracemalloc
 import unicodedata
 from dataclasses import asdict, replace
-from pathlib import Path
 
 import pytest
 from hypothesis import assume, given
@@ -15,8 +14,9 @@ from hypothesis import strategies as st
 from driftstop.errors import RefusedError, UncheckableError
 from driftstop.registrar.artifacts import Artifact, ArtifactRoot
 from driftstop.registrar.identity import Effect, canonical_code
+from tests.support import ROOT
 
-PAGE = (Path(__file__).parents[2] / "docs" / "ledger.md").read_text()
+PAGE = (ROOT / "docs" / "ledger.md").read_text()
 FIELDS = list(Effect.__dataclass_fields__)
 
 # Few letters, so that they often look like the encoding's own punctuation.

@@ -2,7 +2,6 @@
 
 import pickle
 import re
-from pathlib import Path
 
 import pytest
 import yaml
@@ -17,8 +16,8 @@ from driftstop.scratch.postgres import DEFAULT_VERSION as POSTGRES_VERSION
 from driftstop.service.background_settings import BackgroundSettings
 from driftstop.settings import Settings
 from driftstop.sources.env_files import read_env_file
+from tests.support import ROOT
 
-ROOT = Path(__file__).parents[2]
 URL = "postgresql://directus:secret@127.0.0.1:1/directus"
 MAIL = {"DRIFTSTOP_EMAIL_TO": "a@example.com", "EMAIL_FROM": "b@example.com"}
 MAIL["EMAIL_SMTP_HOST"] = "127.0.0.1"

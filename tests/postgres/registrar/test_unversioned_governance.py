@@ -2,17 +2,17 @@
 
 import json
 import re
-from pathlib import Path
 
 import pytest
 
 from driftstop import registrar
 from driftstop.errors import Exit, UsageError
+from tests.support import ROOT
 from tests.support.engine import Engine
 from tests.support.registry import POLICY, Registry
 
 UNBOUND, UNSTABLE = "APR_NOT_BOUND_TO_ARTIFACT", "AUTHORITY_BINDING_IDENTITY_UNSTABLE"
-PAGE = (Path(__file__).parents[3] / "docs/packs/dot-tools.md").read_text()
+PAGE = (ROOT / "docs/packs/dot-tools.md").read_text()
 LIFTING = PAGE[PAGE.index("## Lifting the hold") :]
 ROWS, MAPPED = (re.search(rf"```{kind}\n(.*?)```", LIFTING, re.S)[1] for kind in ("sql", "yaml"))
 COUNCIL = [("president", "human"), ("first", "ai_council"), ("second", "ai_council")]

@@ -3,16 +3,15 @@
 import json
 import re
 import runpy
-from pathlib import Path
 
 import pytest
 
 from driftstop import registrar
 from driftstop.scratch.worker import Worker
-from tests.support.registry import REPAIR, POLICY, Registry
+from tests.support import ROOT
+from tests.support.registry import POLICY, REPAIR, Registry
 
-PROJECT = Path(__file__).parents[3]
-RELEASES = sorted(PROJECT.glob("tests/fixtures/releases/*/ledger.sql"))
+RELEASES = sorted(ROOT.glob("tests/fixtures/releases/*/ledger.sql"))
 
 
 def test_the_routes_lead_from_a_request_to_a_draft_and_log_no_nonce(registry):
@@ -70,7 +69,7 @@ def test_the_command_answers_in_json_and_by_its_exit_status(registry, cli):
 
 
 def test_the_documented_python_registers(registry, monkeypatch):
-    page = (PROJECT / "docs" / "registrar-reference.md").read_text()
+    page = (ROOT / "docs" / "registrar-reference.md").read_text()
     script = registry.folder / "example.py"
     script.write_text(re.search(r"```python\n(.*?)```", page, re.S)[1])
     registry.approve("DOT-HELLO", "bin/hello")

@@ -1,7 +1,5 @@
 """The component-bom pack creates what is missing, and leaves the user's tables as they are."""
 
-from pathlib import Path
-
 import psycopg
 import pytest
 
@@ -9,6 +7,7 @@ from driftstop.backstop.applier import run_steps
 from driftstop.backstop.tables import TABLES_RULE
 from driftstop.demo.examples import component_bom
 from driftstop.sources.postgres import connect
+from tests.support import ROOT
 from tests.support.bom import (
     DEFAULTS,
     ENACTED,
@@ -21,8 +20,6 @@ from tests.support.bom import (
     plan_of,
 )
 from tests.support.engine import Engine, policy_of
-
-ROOT = Path(__file__).parents[2]
 
 OWN_TABLES = """
 CREATE TYPE stage AS ENUM ('draft', 'proposed', 'enacted');

@@ -1,13 +1,13 @@
 """The component-bom rules that are audited by default, and enforced once the policy asks."""
 
 from contextlib import contextmanager
-from pathlib import Path
 
 import pytest
 
 from driftstop.audit.run import audit
 from driftstop.demo.examples import component_bom
 from driftstop.sources.postgres import connect
+from tests.support import ROOT
 from tests.support.bom import (
     DEFAULTS,
     ENACTED,
@@ -25,7 +25,7 @@ from tests.support.bom import (
 )
 from tests.support.engine import policy_of
 
-RELEASED = f"packs: ['{Path(__file__).parents[1] / 'fixtures' / 'component-bom-0.1.0.yaml'}']"
+RELEASED = f"packs: ['{ROOT / 'tests/fixtures/component-bom-0.1.0.yaml'}']"
 ADDED = policy_of(DEFAULTS).rules.keys() - policy_of(RELEASED).rules.keys()
 STRAY = "VALUE_OUT_OF_VOCABULARY"
 FROZEN = "SNAPSHOT_FROZEN"

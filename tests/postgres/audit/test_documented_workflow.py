@@ -3,17 +3,17 @@
 import re
 import shlex
 import subprocess
-from pathlib import Path
 
 import pytest
 import yaml
 
 from driftstop.scratch.process import bare_environment
 from driftstop.scratch.worker import DRIFTSTOP, same_imports
+from tests.support import ROOT
 from tests.support.artifacts import name
 from tests.support.tenant_schema import ID, table
 
-PAGE = (Path(__file__).parents[2] / "docs" / "ci.md").read_text()
+PAGE = (ROOT / "docs" / "ci.md").read_text()
 POLICY, WORKFLOW, _ = re.findall(r"```yaml\n(.*?)```", PAGE, re.DOTALL)
 
 

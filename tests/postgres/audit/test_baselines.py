@@ -1,9 +1,9 @@
 import json
-from pathlib import Path
 
 import pytest
 
 from driftstop.sql.printed import meaning
+from tests.support import ROOT
 from tests.support.projects import add_dropdown, add_field, insert, options
 
 SCHEMA = """
@@ -112,7 +112,7 @@ def test_no_other_file_is_overwritten(cli, baseline):
 
 
 def test_the_demo_s_committed_baseline_is_true(demo_database_url, offline_cli):
-    committed = Path(__file__).parents[2] / "schema-snapshots" / "dot-tools.yaml"
+    committed = ROOT / "schema-snapshots" / "dot-tools.yaml"
     written = offline_cli("snapshot", "-", "--database-url", demo_database_url).stdout
     assert written == committed.read_text(), f"Run `driftstop snapshot {committed}` on the demo."
 

@@ -2,16 +2,16 @@
 
 import re
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import psycopg
 import pytest
 
 from driftstop.sources.postgres import connect
 from driftstop.store.schema import migrate, migrations
+from tests.support import ROOT
 from tests.support.service import Service
 
-MANUAL = Path(__file__).parents[2] / "docs" / "deployment.md"
+MANUAL = ROOT / "docs" / "deployment.md"
 POLICY = "version: 1\npacks: [dot-tools]\n"
 REPAIR = ("fix", "dot_tools.status", "--map", "published=active", "--null", "retired", "--yes")
 

@@ -1,4 +1,4 @@
-"""Directus without Driftstop: the scratch server works, and so does the drift that we set out to stop."""
+"""Directus without Driftstop: it runs, and so does the drift that we set out to stop."""
 
 import pytest
 

@@ -1,4 +1,4 @@
-"""A streaming standby of a sandbox server."""
+"""A streaming standby of a scratch server."""
 
 from contextlib import contextmanager
 

@@ -1,4 +1,4 @@
-"""The sandbox's stack, with what a test wants beside it."""
+"""The demo's stack, with what a test wants beside it."""
 
 import psycopg
 from psycopg.errors import DeadlockDetected

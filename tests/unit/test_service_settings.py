@@ -80,7 +80,7 @@ def composed_services():
     return yaml.safe_load(text)["services"]
 
 
-def test_compose_runs_what_the_sandbox_runs_with_the_same_settings(tmp_path):
+def test_compose_runs_what_the_demo_runs_with_the_same_settings(tmp_path):
     services = composed_services()
     directus, worker = (services[name]["environment"] for name in ("directus", "worker"))
     stack = Stack(tmp_path, URL, "version: 1")
@@ -88,8 +88,8 @@ def test_compose_runs_what_the_sandbox_runs_with_the_same_settings(tmp_path):
     assert stack.directus.env.keys() - directus.keys() == of_a_laptop | {"NODE_COMPILE_CACHE"}
     for name in ("DB_CLIENT", "EXTENSIONS_MUST_LOAD", "WEBSOCKETS_ENABLED", "TELEMETRY"):
         assert directus[name] == stack.directus.env[name]
-    in_sandbox = {*stack.worker.env, *stack.mailbox.settings}
-    assert in_sandbox - worker.keys() == {"PYTHONPATH", "DRIFTSTOP_DATABASE_URL"}
+    in_demo = {*stack.worker.env, *stack.mailbox.settings}
+    assert in_demo - worker.keys() == {"PYTHONPATH", "DRIFTSTOP_DATABASE_URL"}
     plan = BackgroundSettings.of(
         Settings({name: str(value or "") for name, value in worker.items()})
     )

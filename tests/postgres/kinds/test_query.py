@@ -1,3 +1,7 @@
+"""`query`: the rows that its SQL returns become findings."""
+
+import pytest
+
 from tests.support.engine import Engine
 
 
@@ -31,3 +35,22 @@ def test_a_table_that_is_yet_to_be_made_hides_no_offender_in_another(db, databas
     rules: {unused: {kind: query, sql: SELECT id FROM parts EXCEPT SELECT id FROM uses}}
     """
     assert [f.sample for f in findings(database_url, policy) if f.rule == "unused"] == [(7,)]
+
+
+def audit(database_url, of_rule, of_row):
+    rule = f'kind: query, severity: {of_rule}, sql: "SELECT 1, {of_row} AS finding_severity"'
+    with Engine(database_url, f"rules: {{r: {{{rule}}}}}") as engine:
+        return engine.audit()
+
+
+@pytest.mark.parametrize(
+    ("of_rule", "of_row", "expected"),
+    [("error", "'warning'", "warning"), ("info", "'error'", "info"), ("error", "NULL", "error")],
+)
+def test_a_row_may_lower_the_severity_of_its_finding(database_url, of_rule, of_row, expected):
+    assert [f.severity for f in audit(database_url, of_rule, of_row).findings] == [expected]
+
+
+def test_an_unknown_severity_leaves_the_rule_unchecked(database_url):
+    (omission,) = audit(database_url, "error", "'mild'").unchecked
+    assert omission.why == 'Its finding_severity "mild" is not one of info, warning, error.'

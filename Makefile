@@ -2,17 +2,25 @@
 
 PYTHON ?= python3
 VENV ?= .venv
+# Tests often wait for a server, so three processes keep two cores busy.
+PROCESSES ?= 3
 BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test lint bench soak setup constraints
+.PHONY: demo quick test test-extension lint bench soak setup constraints
 
 demo: $(VENV)/demo.installed
 	@exec "$(BIN)/driftstop" demo $(ARGS)
 
-test: setup
+quick: lint test-extension
+	"$(BIN)/pytest" -n 2 -q -m quick $(ARGS)
+
+test: test-extension
 	"$(BIN)/python" -m tests.support.browser
-	"$(BIN)/pytest" -n 2 --dist loadfile $(ARGS)
+	"$(BIN)/pytest" -n $(PROCESSES) $(ARGS)
+
+test-extension: setup
+	cd directus-hooks && "$(BIN)/npm" test
 
 lint: setup
 	"$(BIN)/ruff" check

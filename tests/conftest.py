@@ -17,6 +17,7 @@ from tests.support.browser import open_browser
 from tests.support.cli import Cli
 from tests.support.prepare import DIRECTUS_VERSION
 from tests.support.proxy import FaultProxy
+from tests.support.selection import markers_of, place_of
 from tests.support.stack import StackUnderTest
 
 settings.register_profile(
@@ -30,7 +31,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)  # before -m reads the markers
 def pytest_collection_modifyitems(config, items):
+    for item in items:
+        for marker in markers_of(item.path):
+            item.add_marker(marker)
+    items.sort(key=lambda item: place_of(item.path))
     if os.environ.get("DRIFTSTOP_SAMPLES"):
         return
     needy = [i for i in items if i.get_closest_marker("samples") or "samples" in i.fixturenames]

@@ -1,4 +1,4 @@
-"""What a registration does, and the digest that names it. docs/registrar.md has test vectors."""
+"""What a registration does, and the digest that names it. docs/ledger.md has test vectors."""
 
 import hashlib
 import re

@@ -1,4 +1,4 @@
-"""The routes for status, history and "run now". docs/api.md is the contract."""
+"""The routes for status, history and "run now". docs/api.md explains them."""
 
 from typing import Annotated, Literal
 

@@ -1,4 +1,4 @@
-"""The routes behind the Studio's pages. docs/studio.md lists them."""
+"""The routes behind the Studio's pages. docs/studio.md describes those."""
 
 from fastapi import APIRouter
 

@@ -7,12 +7,13 @@ PROCESSES ?= 3
 BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo quick test test-extension lint bench soak setup constraints
+.PHONY: demo quick test test-extension lint lint-python lint-extension bench soak setup constraints
 
 demo: $(VENV)/demo.installed
 	@exec "$(BIN)/driftstop" demo $(ARGS)
 
-quick: lint test-extension
+quick:
+	@$(MAKE) --no-print-directory -j2 lint-python lint-extension test-extension
 	"$(BIN)/pytest" -n 2 -q -m quick $(ARGS)
 
 test: test-extension
@@ -22,11 +23,16 @@ test: test-extension
 test-extension: setup
 	cd directus-hooks && "$(BIN)/npm" test
 
-lint: setup
+lint:
+	@$(MAKE) --no-print-directory -j2 lint-python lint-extension
+
+lint-python: setup
 	"$(BIN)/ruff" check
 	"$(BIN)/ruff" format --check
 	"$(BIN)/mypy"
 	"$(BIN)/lint-imports"
+
+lint-extension: setup
 	cd directus-hooks && "$(BIN)/npm" run lint && "$(BIN)/npm" run typecheck
 
 bench: setup

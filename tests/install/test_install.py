@@ -17,7 +17,9 @@ EXTENSION = "directus-extension-driftstop"
 
 
 def run(*command, cwd, status=0, **env):
-    outside = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    # uv installs no byte code, so without a cache every command would compile it all again.
+    left_out = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE")
+    outside = {name: value for name, value in os.environ.items() if name not in left_out}
     result = subprocess.run(
         command, cwd=cwd, env=outside | env, capture_output=True, encoding="utf-8", check=False
     )

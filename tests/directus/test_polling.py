@@ -66,7 +66,7 @@ def test_choices_that_directus_serves_from_a_stale_cache_are_reported(stack):
     def offer(choices):
         stack.sql(
             f"""UPDATE directus_fields SET options = '{{"choices": {choices}}}'"""
-            " WHERE collection = 'dot_tools' AND field = 'owner'"
+            " WHERE collection = 'dot_tools' AND field = 'name'"
         )
 
     served = DirectusApi(stack.directus.url, stack.admin.token).entries("/fields")

@@ -1,4 +1,4 @@
-"""The docs list every code, setting, command and flag that exists, and no others."""
+"""The manual is short, its links work, and it names the codes, settings and commands that exist."""
 
 import re
 from pathlib import Path
@@ -11,6 +11,7 @@ from driftstop.policy.specs import SPECS
 
 ROOT = Path(__file__).parents[2]
 DOCS = sorted((ROOT / "docs").rglob("*.md"))
+MANUAL = "\n".join(path.read_text() for path in DOCS)
 CODE = r"[A-Z][A-Z0-9]+(?:[_-][A-Z0-9]+)+|UNAVAILABLE"
 
 SOMEONE_ELSES = re.compile(
@@ -44,25 +45,41 @@ def test_the_list_of_codes_is_true():
     rows = (line.split("|")[1] for line in page("codes.md").splitlines() if line.startswith("| `"))
     listed = [code for row in rows for code in re.findall(CODE, row)]
     given = {code for code in quoted + in_packs if not SOMEONE_ELSES.fullmatch(code)}
-    assert sorted(listed) == sorted(given | DIFFERENCES)
+    # These two packs explain their own codes.
+    of_packs = page("packs/component-bom.md") + page("packs/id-strategy.md")
+    own = set(re.findall(rf"`({CODE})`", of_packs)) & given - set(listed)
+    assert sorted([*listed, *own]) == sorted(given | DIFFERENCES)
 
 
 def test_the_list_of_settings_is_true():
     def settings(text):
         return set(re.findall(r"\bDRIFTSTOP_[A-Z_]+[A-Z]\b", text))
 
-    assert settings(page("commands.md")) == settings(source(".py", ".ts"))
+    elsewhere = {"DRIFTSTOP_SOURCE"} | settings(page("contributing.md"))  # a workflow's, the tests'
+    assert settings(MANUAL) - elsewhere == settings(source(".py", ".ts"))
 
 
-def test_the_list_of_commands_and_flags_is_true():
-    text = page("commands.md")
-    shared = set(re.findall(r"^\| `(--[a-z-]+)", text, re.M))
-    rows = re.findall(r"^\| \[`(\w+)`\].*\|(.*)\|$", text, re.M)
-    commands = typer.main.get_command(build_app()).commands
-    assert {name: set(re.findall("--[a-z-]+", flags)) for name, flags in rows} == {
-        name: {flag for p in command.params for flag in p.opts if flag.startswith("--")} - shared
-        for name, command in commands.items()
-    }
+COMMANDS = typer.main.get_command(build_app()).commands
+
+
+def test_the_list_of_commands_is_true():
+    assert set(re.findall(r"\[`(\w+)`\]", page("commands.md"))) == set(COMMANDS)
+
+
+def test_help_describes_every_flag():
+    flags = [flag for command in COMMANDS.values() for flag in command.params]
+    assert [flag.opts for flag in flags if flag.opts[0].startswith("-") and not flag.help] == []
+
+
+def test_every_flag_that_the_manual_passes_exists():
+    calls = re.findall(rf"driftstop ({'|'.join(COMMANDS)})\b([^`|#\n]*)", MANUAL)
+    used = {(name, flag) for name, rest in calls for flag in re.findall(r"--[a-z-]+", rest)}
+    known = {(name, flag) for name, cmd in COMMANDS.items() for p in cmd.params for flag in p.opts}
+    assert {call for call in used - known if call[1] != "--help"} == set()
+
+
+def test_the_manual_keeps_to_its_length():
+    assert len(MANUAL.split()) <= 27_500
 
 
 @pytest.mark.parametrize("kind", SPECS)
@@ -73,7 +90,8 @@ def test_every_key_of_a_rule_is_described(kind):
 
 
 def anchors(path):
-    headings = re.findall(r"^#+ (.*)", path.read_text(), re.M)
+    unlinked = re.sub(r"\]\([^)]*\)", "", path.read_text())
+    headings = re.findall(r"^#+ (.*)", unlinked, re.M)
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 

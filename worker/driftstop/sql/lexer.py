@@ -3,24 +3,44 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal, cast
+from typing import Literal, NamedTuple, cast
 
 Kind = Literal["string", "name", "word", "number", "symbol"]
+# `blank` is space or a comment. `unclosed` is the opening mark of a quote or comment with no end.
+SpanKind = Kind | Literal["blank", "escaped", "dollar", "unclosed"]
 
-_TOKEN = re.compile(
-    r"""
-      (?P<skip>\s+|--[^\n\r]*|/\*.*?\*/)
-    | [eE]'(?P<escaped>(?:[^'\\]|\\.|'')*+)'
-    | '(?P<string>(?:[^']|'')*+)'
-    | (?P<tag>\$\w*\$)(?P<dollar>.*?)(?P=tag)
-    | "(?P<name>(?:[^"]|"")*+)"
-    | (?P<number>\d+(?:\.\d*)?(?:[eE][+-]?\d+)?)
+_BARE = r"""
+      (?P<number>\d+(?:\.\d*)?(?:[eE][+-]?\d+)?)
     | (?P<word>[^\W\d][\w$]*)
-    | (?P<symbol>::|(?:(?!--|/\*)[-+*/<>=~!@#%^&|?])+|.)
-    """,
+    | (?P<symbol>::|(?:(?!--|/\*)[-+*/<>=~!@#%^&|?])++|.)
+"""
+_SPAN = re.compile(
+    r"""
+      (?P<blank>\s+|--[^\n\r]*)
+    | (?P<escaped>[eE]'(?:[^'\\]|\\.|'')*+')
+    | (?P<string>'(?:[^']|'')*+')
+    | (?P<name>"(?:[^"]|"")*+")
+    | (?P<comment>/\*)
+    | (?P<dollar>\$(?:[^\W\d]\w*+)?\$)
+    | (?P<unclosed>[eE]?'|")
+    |"""
+    + _BARE,
     re.VERBOSE | re.DOTALL,
 )
+_BARE_SPAN = re.compile(r"(?P<blank>\s+) |" + _BARE, re.VERBOSE | re.DOTALL)
 _COMMENT_EDGE = re.compile(r"/\*|\*/")
+
+
+class Span(NamedTuple):
+    """A token as it is written, or the blank between two."""
+
+    kind: SpanKind
+    text: str
+    start: int
+
+    @property
+    def end(self) -> int:
+        return self.start + len(self.text)
 
 
 @dataclass(frozen=True)
@@ -37,35 +57,50 @@ class Token:
         return self.kind in ("word", "symbol") and self.text in texts
 
 
-def _matches(sql: str) -> Iterator[re.Match[str]]:
-    place = 0
-    while match := _TOKEN.match(sql, place):
-        yield match
-        place = match.end()
-        if match[0].startswith("/*"):  # comments nest
-            depth = 0
-            for edge in _COMMENT_EDGE.finditer(sql, match.start()):
-                depth += 1 if edge[0] == "/*" else -1
-                place = edge.end()
-                if depth == 0:
-                    break
+def spans(sql: str, place: int = 0) -> Iterator[Span]:
+    """Every character from `place` on is in exactly one. It takes linear time on any text."""
+    pattern = _SPAN
+    while match := pattern.match(sql, place):
+        kind, end = match.lastgroup, match.end()
+        if kind == "comment":
+            closed = _end_of_comment(sql, end)
+            kind, end = ("blank", closed) if closed else ("unclosed", end)
+        elif kind == "dollar":
+            closing = sql.find(match[0], end)
+            kind, end = ("unclosed", end) if closing < 0 else (kind, closing + len(match[0]))
+        if kind == "unclosed":
+            pattern = _BARE_SPAN  # so the rest hides nothing, and no end is searched for again
+        yield Span(cast(SpanKind, kind), sql[place:end], place)
+        place = end
+
+
+def _end_of_comment(sql: str, place: int) -> int | None:
+    depth = 1  # comments nest
+    for edge in _COMMENT_EDGE.finditer(sql, place):
+        depth += 1 if edge[0] == "/*" else -1
+        if not depth:
+            return edge.end()
+    return None
 
 
 def tokenize(sql: str) -> list[Token]:
-    tokens = []
-    for match in _matches(sql):
-        group = match.lastgroup or "skip"
-        text = match[group]
-        if group in ("string", "escaped"):
-            text = text.replace("\\\\", "\\") if group == "escaped" else text
-            tokens.append(Token("string", text.replace("''", "'")))
-        elif group == "dollar":
-            tokens.append(Token("string", text))
-        elif group == "name":
-            tokens.append(Token("name", text.replace('""', '"')))
-        elif group != "skip":
-            tokens.append(Token(cast(Kind, group), text.lower()))
-    return tokens
+    return [_token(kind, text) for kind, text, _ in spans(sql) if kind != "blank"]
+
+
+def _token(kind: SpanKind, text: str) -> Token:
+    match kind:
+        case "word" | "number" | "symbol":
+            return Token(kind, text.lower())
+        case "name":
+            return Token("name", text[1:-1].replace('""', '"'))
+        case "string":
+            return Token("string", text[1:-1].replace("''", "'"))
+        case "escaped":
+            return Token("string", text[2:-1].replace("\\\\", "\\").replace("''", "'"))
+        case "dollar":
+            tag_length = text.index("$", 1) + 1
+            return Token("string", text[tag_length:-tag_length])
+    return Token("symbol", text)
 
 
 def identifiers(sql: str) -> set[str]:
@@ -93,12 +128,12 @@ def split_at_and(printed: str) -> list[str]:
     """The parts of `(a AND b)`, in an expression that Postgres printed with all its parentheses."""
     depth = 0
     cuts = []
-    for match in _TOKEN.finditer(printed):
-        depth += (match["symbol"] == "(") - (match["symbol"] == ")")
-        if depth == 0 and match.end() < len(printed):
+    for span in spans(printed):
+        depth += (span.text == "(") - (span.text == ")")
+        if depth == 0 and span.end < len(printed):
             return [printed]
-        if depth == 1 and match["word"] == "AND":
-            cuts.append(match.span())
+        if depth == 1 and span.text == "AND":
+            cuts.append((span.start, span.end))
     starts = [1, *(end for _, end in cuts)]
     ends = [*(start for start, _ in cuts), -1]
     parts = [printed[start:end].strip() for start, end in zip(starts, ends, strict=True)]
@@ -106,4 +141,4 @@ def split_at_and(printed: str) -> list[str]:
 
 
 def replace_word(sql: str, word: str, replacement: str) -> str:
-    return _TOKEN.sub(lambda match: replacement if match["word"] == word else match[0], sql)
+    return "".join(replacement if span.text == word else span.text for span in spans(sql))

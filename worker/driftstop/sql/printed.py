@@ -3,12 +3,8 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from driftstop.sql.lexer import Token, tokenize
+from driftstop.sql.lexer import Token, spans, tokenize
 
-_NAME = r'(?:"(?:[^"]|"")*+"|[^\s."]++)'
-_LITERAL = r"'(?:[^']|'')*+'"
-_INDEX_HEAD = re.compile(rf"CREATE (UNIQUE )?INDEX {_NAME} ON (?:ONLY )?{_NAME}(?:\.{_NAME})? ")
-_TRIGGER_HEAD = re.compile(rf"CREATE (CONSTRAINT )?TRIGGER {_NAME} ")
 _SECRET_WORD = r"(?:passw(?:or)?d|secret|token|api[_-]?key|authorization)"
 _CREDENTIALS = re.compile(
     rf"""
@@ -39,14 +35,26 @@ def masked(sql: str) -> str:
 
 def without_names(definition: str, schemas: Sequence[str]) -> str:
     """Drop the object's own name and the search path's schemas, which differ between databases."""
-    for head in (_INDEX_HEAD, _TRIGGER_HEAD):
-        if match := head.match(definition):
-            definition = (match[1] or "") + definition[match.end() :].removeprefix("USING btree ")
-    spellings = [
-        re.escape(s) for name in schemas for s in (name, '"' + name.replace('"', '""') + '"')
-    ]
-    qualifier = rf"({_LITERAL})|(?<=\bON )(?:{'|'.join(spellings)})\."
-    return re.sub(qualifier, lambda match: match[1] or "", definition) if schemas else definition
+    texts = _without_head([span.text for span in spans(definition)])
+    spellings = {s for name in schemas for s in (name, '"' + name.replace('"', '""') + '"')}
+    for place in range(2, len(texts) - 1):
+        is_qualifier = texts[place] in spellings and texts[place + 1] == "."
+        if is_qualifier and texts[place - 2 : place] == ["ON", " "]:
+            texts[place : place + 2] = "", ""
+    return "".join(texts)
+
+
+def _without_head(texts: list[str]) -> list[str]:
+    """Drops `CREATE INDEX name ON table` or `CREATE TRIGGER name`, but for the kind."""
+    kept = texts[2:4] if texts[2:3] in (["UNIQUE"], ["CONSTRAINT"]) else []
+    match texts[:2] + texts[2 + len(kept) :]:
+        case ["CREATE", " ", "TRIGGER", " ", _, " ", *rest]:
+            return kept + rest
+        case ["CREATE", " ", "INDEX", " ", _, " ", "ON", " ", *rest] if " " in rest[2:]:
+            rest = rest[2:] if rest[0] == "ONLY" else rest
+            rest = rest[rest.index(" ") + 1 :]
+            return kept + (rest[4:] if rest[:4] == ["USING", " ", "btree", " "] else rest)
+    return texts
 
 
 def meaning(sql: str) -> Tree:

@@ -5,21 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from driftstop.sql.lexer import Token, tokenize
+from driftstop.sql.lexer import Token, spans, tokenize
 
-_PIECE = re.compile(
-    r"""
-      (?P<blank>\s+|--[^\n]*)
-    | (?P<comment>/\*)
-    | (?P<command>\\[^\n]*)
-    | [eE]'(?:[^'\\]|\\.|'')*+'? | '[^']*+'? | "[^"]*+"?
-    | (?P<tag>\$(?:[^\W\d]\w*)?\$)
-    | (?P<word>\w[\w$]*)
-    | (?P<mark>.)
-    """,
-    re.VERBOSE | re.DOTALL,
-)
-_COMMENT_MARK = re.compile(r"/\*|\*/")
+_REST_OF_LINE = re.compile(r"[^\n]*")
 _END_OF_ROWS = re.compile(r"^\\\.$|\Z", re.MULTILINE)
 _LEADING_WORDS = 4
 
@@ -64,48 +52,35 @@ class _Open:
 
 def split_script(script: str) -> Iterator[Statement]:
     line, counted_to = 1, 0
-    for start, end, words, has_rows in _spans(script):
+    for start, end, words, has_rows in _extents(script):
         line += script.count("\n", counted_to, start)
         counted_to = start
         yield Statement(script[start:end], line, " ".join(words), has_rows)
 
 
-def _spans(script: str) -> Iterator[tuple[int, int, list[str], bool]]:
-    position = 0
+def _extents(script: str) -> Iterator[tuple[int, int, list[str], bool]]:
     current: _Open | None = None
-    while piece := _PIECE.match(script, position):
-        position = piece.end()
-        if piece["blank"]:
+    remaining = spans(script)
+    while span := next(remaining, None):
+        kind, text, start = span
+        if kind == "blank":
             continue
-        if piece["comment"] and (end := _end_of_comment(script, position)):
-            position = end
+        if text == "\\" and (command := _REST_OF_LINE.match(script, start)):
+            if current is None:
+                yield start, command.end(), command[0].split()[:1], False
+            remaining = spans(script, command.end())
             continue
-        if piece["command"] and current is None:
-            yield piece.start(), position, piece[0].split()[:1], False
-            continue
-        current = current or _Open(piece.start())
-        if piece["comment"]:
-            break  # never closed, which Postgres will say
-        if piece["tag"]:
-            closing = script.find(piece["tag"], position)
-            position = len(script) if closing < 0 else closing + len(piece["tag"])
-        elif piece["word"]:
-            current.read(piece["word"].lower())
-        elif piece["mark"] in ("(", ")"):
-            current.parentheses += 1 if piece["mark"] == "(" else -1
-        elif piece["mark"] == ";" and current.parentheses <= 0 and not current.blocks:
-            yield current.start, piece.start(), current.words, current.has_rows
-            if current.has_rows and (rows := _END_OF_ROWS.search(script, position)):
-                position = rows.end()
+        current = current or _Open(start)
+        if kind == "unclosed":
+            break  # which Postgres will say
+        if kind in ("word", "number"):
+            current.read(text.lower())
+        elif text in ("(", ")"):
+            current.parentheses += 1 if text == "(" else -1
+        elif text == ";" and current.parentheses <= 0 and not current.blocks:
+            yield current.start, start, current.words, current.has_rows
+            if current.has_rows and (rows := _END_OF_ROWS.search(script, span.end)):
+                remaining = spans(script, rows.end())
             current = None
     if current:
         yield current.start, len(script), current.words, current.has_rows
-
-
-def _end_of_comment(script: str, position: int) -> int | None:
-    depth = 1
-    for mark in _COMMENT_MARK.finditer(script, position):
-        depth += 1 if mark[0] == "/*" else -1
-        if not depth:
-            return mark.end()
-    return None

@@ -131,3 +131,8 @@ def test_a_legacy_code_page_matters_only_in_a_value_that_is_used(load):
     assert parameters(load("# café\n" + BASE, encoding="cp1252"))["host"] == "db"
     with pytest.raises(UsageError, match="DB_PASSWORD holds a byte that is not UTF-8"):
         parameters(load(BASE + "DB_PASSWORD=café", encoding="cp1252"))
+
+
+def test_the_admin_token_stands_in_for_a_token_of_our_own(load):
+    assert load("ADMIN_TOKEN=theirs").directus_token == "theirs"
+    assert load("ADMIN_TOKEN=theirs\nDRIFTSTOP_DIRECTUS_TOKEN=ours").directus_token == "ours"

@@ -84,13 +84,21 @@ class Settings:
         return self.number("DRIFTSTOP_STATEMENT_TIMEOUT", DEFAULT_STATEMENT_TIMEOUT)
 
     @property
+    def public_url(self) -> str | None:
+        return self.get("PUBLIC_URL")
+
+    @property
     def directus_url(self) -> str | None:
-        url = self.get("DRIFTSTOP_DIRECTUS_URL") or self.get("PUBLIC_URL") or ""
+        url = self.get("DRIFTSTOP_DIRECTUS_URL") or self.public_url or ""
         return url.rstrip("/") if url.startswith(("http://", "https://")) else None
 
     @property
     def directus_token(self) -> str | None:
-        return self.get("DRIFTSTOP_DIRECTUS_TOKEN")
+        return self.get("DRIFTSTOP_DIRECTUS_TOKEN") or self.get("ADMIN_TOKEN")
+
+    @property
+    def replica_url(self) -> str | None:
+        return self.get("DRIFTSTOP_REPLICA_URL")
 
     @property
     def secret(self) -> str | None:

@@ -277,6 +277,16 @@ def test_plan_writes_over_neither_its_policy_nor_its_migration(cli, engine, flag
     assert (cli.cwd / "driftstop.yaml").read_text() == POLICY
 
 
+def test_only_takes_commas_and_wildcards_as_the_audit_does(cli, engine):
+    def planned(*flags):
+        return cli("plan", *flags, "--format", "json", policy=POLICY).json["steps"]
+
+    steps = planned("--only", "fl*, total")
+    assert steps == planned("--only", "flow", "--only", "total")
+    assert {step["rule"] for step in steps} == {"flow", "total"}
+    assert cli("apply", "--yes", "--only", "flow,totl", policy=POLICY).status == 2
+
+
 def test_only_creates_no_other_table_and_says_why_it_passes_over_a_rule(cli, engine):
     brought = "tables: {log: {columns: {id: {type: integer}}}}"
     plan = cli("plan", "--only", "small", "--format", "json", policy=POLICY + brought).json

@@ -23,13 +23,17 @@ class Only:
         self._offered.update(names)
         return any(_matches(name, pattern) for name in names for pattern in self._patterns)
 
-    def refuse_unknown(self, tables: Iterable[str]) -> None:
-        """Call it last. A misspelt name must not give a clean audit of nothing."""
-        known = {*self._offered, *tables}
+    def refuse_unknown(self, tables: Iterable[str] | None = None) -> None:
+        """Call it last. A misspelt name must not give a clean audit or an empty plan.
+
+        Without `tables`, only those that have a rule are known.
+        """
+        known = {*self._offered, *(tables or ())}
+        nothing = "no rule and no table that has one" if tables is None else "no table and no rule"
         for pattern in self._patterns:
             if not any(_matches(name, pattern) for name in known):
                 hint = did_you_mean(pattern, sorted(known))
-                raise UsageError(f"--only {quoted(pattern)} names no table and no rule.{hint}")
+                raise UsageError(f"--only {quoted(pattern)} names {nothing}.{hint}")
 
 
 def _matches(name: str, pattern: str) -> bool:

@@ -34,6 +34,12 @@ DatabaseOption = Annotated[
     str | None,
     typer.Option("--database-url", metavar="URL", help="Default: DRIFTSTOP_DATABASE_URL."),
 ]
+OnlyOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--only", metavar="NAME", help="Tables or rules, with commas or repeated; * is a wildcard."
+    ),
+]
 FormatOption = Annotated[Format, typer.Option("--format", help="How to print the result.")]
 YesOption = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask for confirmation.")]
 

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from driftstop.audit.selection import Only
 from driftstop.backstop.planner import Plan, make_plan, removal_plan
 from driftstop.errors import Exit, UsageError
 from driftstop.policy.model import Policy
@@ -12,12 +13,8 @@ from driftstop.policy.specs import RuleSpec
 from driftstop.rules.ruleset import is_enforced
 from driftstop.settings import Settings
 from driftstop.sources.postgres import Connection, read_only_snapshot
-from driftstop.words import did_you_mean, printable, quoted
+from driftstop.words import printable
 
-OnlyOption = Annotated[
-    list[str] | None,
-    typer.Option("--only", metavar="NAME", help="A table or rule to keep to. Can be repeated."),
-]
 AllOption = Annotated[bool, typer.Option("--all", help="Also rules in `warn` and `audit` mode.")]
 PruneOption = Annotated[
     bool, typer.Option("--prune", help="Also drop our objects that no rule asks for any more.")
@@ -39,16 +36,16 @@ def chosen_plan(
 ) -> Plan:
     if only and (remove or prune):
         raise UsageError("--only does not go with --remove or --prune.")
-    known: set[str] = set()
+    chosen = Only(only or ())
     skipped: dict[str, RuleSpec] = {}
 
     def selected(name: str, spec: RuleSpec) -> bool:
-        names = {name, spec.table or name}
-        known.update(names)
+        if not chosen.takes(name, spec.table):
+            return False
         is_planned = every_mode or is_enforced(name, spec)
-        if name in (only or ()) and not is_planned and spec.kind != "query":
+        if only and not is_planned and spec.kind != "query" and chosen.takes(name, None):
             skipped[name] = spec
-        return is_planned and bool(not only or names & set(only))
+        return is_planned
 
     with read_only_snapshot(db, settings.statement_timeout):
         plan = (
@@ -56,10 +53,7 @@ def chosen_plan(
             if remove
             else make_plan(db, policy, selected, prune, every_table=not only)
         )
-    for name in set(only or ()) - known:
-        raise UsageError(
-            f"--only: no rule or its table is {quoted(name)}.{did_you_mean(name, known)}"
-        )
+    chosen.refuse_unknown()
     for name, spec in skipped.items():
         plan.notes.append(f"{name} is in `{spec.mode}` mode, so only --all would plan it.")
     return plan

@@ -39,7 +39,7 @@ def examine_worker(settings: Settings) -> Iterator[Diagnosis]:
 
 
 def examine_extension(settings: Settings) -> Iterator[Diagnosis]:
-    url, token = settings.directus_url, settings.directus_token or settings.get("ADMIN_TOKEN")
+    url, token = settings.directus_url, settings.directus_token
     set_both = (
         "Set DRIFTSTOP_DIRECTUS_URL, and DRIFTSTOP_DIRECTUS_TOKEN to an admin's static token."
     )

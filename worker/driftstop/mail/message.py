@@ -64,7 +64,7 @@ class Heading:
     @classmethod
     def of(cls, settings: Settings, *, has_database: bool = True) -> "Heading":
         # The worker's own address for Directus may mean nothing on a reader's network.
-        urls = (urlsplit(url or "") for url in (settings.get("PUBLIC_URL"), settings.directus_url))
+        urls = (urlsplit(url or "") for url in (settings.public_url, settings.directus_url))
         url = next((url for url in urls if url.scheme in ("http", "https")), None)
         return cls(
             settings.get("DRIFTSTOP_EMAIL_PREFIX") or "[Driftstop]",

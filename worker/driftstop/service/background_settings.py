@@ -44,7 +44,7 @@ class BackgroundSettings:
             raise UsageError(f"DRIFTSTOP_DIGEST_SCHEDULE needs mail. {HOW_TO_SET_UP}")
         # Only audits use these two, and a mistake in them should not wait for the first.
         _ = settings.statement_timeout
-        connection_arguments(settings.get("DRIFTSTOP_REPLICA_URL") or "")
+        connection_arguments(settings.replica_url or "")
         return background
 
     @property

@@ -7,6 +7,7 @@ from driftstop.cli.options import (
     EnvFileOption,
     Format,
     FormatOption,
+    OnlyOption,
     PolicyOption,
     YesOption,
     confirm,
@@ -16,7 +17,6 @@ from driftstop.cli.options import (
 )
 from driftstop.cli.plans import (
     AllOption,
-    OnlyOption,
     PruneOption,
     RemoveOption,
     chosen_plan,

@@ -11,7 +11,7 @@ from driftstop.audit.run import audit
 from driftstop.audit.selection import Only
 from driftstop.audit.snapshot_audit import audit_snapshot
 from driftstop.cli.audit_output import Output, ReportFormat
-from driftstop.cli.options import DatabaseOption, EnvFileOption, PolicyOption, database
+from driftstop.cli.options import DatabaseOption, EnvFileOption, OnlyOption, PolicyOption, database
 from driftstop.cli.progress import showing_progress
 from driftstop.errors import UsageError
 from driftstop.findings import Severity
@@ -36,10 +36,7 @@ def command(
     fail_on: Annotated[
         Severity, typer.Option(help="Exit 1 on findings of this severity or worse.")
     ] = Severity.ERROR,
-    only: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME", help="A table or a rule; * is a wildcard. Can be repeated."),
-    ] = None,
+    only: OnlyOption = None,
     unfold: Annotated[
         bool, typer.Option("--all", help="List repeated findings one by one.")
     ] = False,

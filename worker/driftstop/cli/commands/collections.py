@@ -62,7 +62,7 @@ def command(
 
 
 def _directus(settings: Settings) -> DirectusAdmin:
-    token = settings.directus_token or settings.get("ADMIN_TOKEN")
+    token = settings.directus_token
     if not (settings.directus_url and token):
         raise UsageError(
             "Set DRIFTSTOP_DIRECTUS_URL, and DRIFTSTOP_DIRECTUS_TOKEN to an admin's static token."

@@ -9,6 +9,7 @@ from driftstop.cli.options import (
     EnvFileOption,
     Format,
     FormatOption,
+    OnlyOption,
     PolicyOption,
     database,
     print_json,
@@ -17,7 +18,6 @@ from driftstop.cli.options import (
 from driftstop.cli.output_files import refuse_to_replace, replacing
 from driftstop.cli.plans import (
     AllOption,
-    OnlyOption,
     PruneOption,
     RemoveOption,
     chosen_plan,

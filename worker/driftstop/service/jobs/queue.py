@@ -118,5 +118,5 @@ def _assignment(context: Context, run: int, part: int) -> Assignment:
         settings.statement_timeout,
         context.background.heading_if_mailing,
         settings.conninfo,
-        settings.get("DRIFTSTOP_REPLICA_URL"),
+        settings.replica_url,
     )

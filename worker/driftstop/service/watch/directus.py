@@ -25,7 +25,7 @@ class DirectusWatch:
     def __init__(self, context: Context) -> None:
         self._context = context
         settings = context.settings
-        url, token = settings.directus_url, settings.directus_token or settings.get("ADMIN_TOKEN")
+        url, token = settings.directus_url, settings.directus_token
         self._api = DirectusApi(url, token) if url and token else None
         self._has_withdrawn = False
 

@@ -4,7 +4,7 @@ import { defineConfig } from 'eslint/config';
 import typescript from 'typescript-eslint';
 
 export default defineConfig(
-  { ignores: ['dist'] },
+  { ignores: ['dist', 'src/worker/openapi.d.ts'] },
   js.configs.recommended,
   typescript.configs.strictTypeChecked,
   vue.configs['flat/essential'],
@@ -22,5 +22,5 @@ export default defineConfig(
       'no-undef': 'off',
     },
   },
-  { files: ['*.js'], extends: [typescript.configs.disableTypeChecked] },
+  { files: ['*.js', 'tests/**'], extends: [typescript.configs.disableTypeChecked] },
 );

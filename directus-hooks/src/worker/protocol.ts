@@ -1,6 +1,7 @@
 /** The shapes of docs/gate-protocol.md. Keys that this release does not know are ignored. */
 import * as v from 'valibot';
 import { PROTOCOL, status } from '../status.js';
+import type { components } from './openapi.js';
 import { Unavailable } from './unavailable.js';
 
 const Action = v.picklist(['create', 'update', 'delete']);
@@ -42,19 +43,7 @@ export interface Manifest {
   tables: Map<string, Table>;
 }
 
-export interface Question {
-  protocol: number;
-  view: string;
-  collection: string;
-  action: Action;
-  values: Record<string, unknown>;
-  unknown: string[];
-  nested: string[];
-  rows: Record<string, string | null>[];
-  lookups: Record<string, string | null>;
-  draft: boolean;
-  actor: string | null;
-}
+export type Question = Required<components['schemas']['CheckRequest']>;
 
 const Verdict = v.variant('allow', [
   v.object({ allow: v.literal(true), covers_transaction: v.optional(v.boolean(), false) }),

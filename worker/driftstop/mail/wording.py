@@ -2,9 +2,12 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from typing import Any
 
+from driftstop.finding_json import FindingJson
 from driftstop.mail.entries import (
     finding_entry,
     hold_entry,
@@ -53,7 +56,7 @@ def news_message(head: Heading, news: News, still_open: dict[str, int]) -> Messa
     lifted = (f"{hold['name']} no longer holds any write." for hold in news.lifted)
     sections = [
         Section("New", [finding_entry(finding, head) for finding in new]),
-        Section("Worse", [finding_entry(finding, head) for finding in worse]),
+        Section("Worse", [finding_entry(one, head, one["count_before"]) for one in worse]),
         Section("Held", list(map(hold_entry, news.holds))),
         Section("Not checked", list(map(unchecked_entry, news.unchecked))),
         Section("Resolved", list(map(resolved_entry, resolved))),
@@ -63,13 +66,14 @@ def news_message(head: Heading, news: News, still_open: dict[str, int]) -> Messa
     return head.message(subject, headline, summary, sections)
 
 
-def report_message(head: Heading, title: str, summary: str, report: Record) -> Message:
+def report_message(head: Heading, title: str, summary: str, report: Mapping[str, Any]) -> Message:
     """Everything that is wrong now. `report` has the keys of the JSON report."""
-    findings, holds, unchecked = report["findings"], report["holds"], report["unchecked"]
+    findings: list[FindingJson] = report["findings"]
+    holds, unchecked = report["holds"], report["unchecked"]
     failure = report.get("failure")
     parts = [
         "the last audit could not run" if failure else "",
-        tally(Counter(finding["severity"] for finding in findings)),
+        tally(Counter[str](finding["severity"] for finding in findings)),
         f"{counted(len(holds), 'hold')} in force" if holds else "",
         f"{counted(len(unchecked), 'rule')} not checked" if unchecked else "",
     ]
@@ -125,9 +129,9 @@ def _gist(message: str) -> str:
     return re.split(r"(?<! at fault)\.\s|, which |\n", message, maxsplit=1)[0].rstrip(".")
 
 
-def _place(finding: Record) -> str:
+def _place(finding: FindingJson) -> str:
     if not finding["table"]:
-        return str(finding["code"])
+        return finding["code"]
     return ".".join(filter(None, [finding["table"], ",".join(finding["columns"])]))
 
 

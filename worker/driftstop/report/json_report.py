@@ -2,18 +2,30 @@
 
 import json
 from dataclasses import asdict
-from typing import Any
+from typing import Any, TypedDict
 
-from driftstop.findings import AuditResult, Finding, Hold, ValueCount
+from driftstop.finding_json import FindingJson, finding_json
+from driftstop.findings import AuditResult, Hold
 
 FORMAT_VERSION = 1
+
+
+class ReportJson(TypedDict):
+    version: int
+    findings: list[FindingJson]
+    backstops: list[dict[str, Any]]
+    holds: list[dict[str, Any]]
+    unchecked: list[dict[str, Any]]
+    skipped: list[dict[str, Any]]
+    excepted: list[FindingJson]
+    notes: list[str]
 
 
 def render(result: AuditResult) -> str:
     return json.dumps(result_json(result), indent=2, default=str) + "\n"
 
 
-def result_json(result: AuditResult) -> dict[str, Any]:
+def result_json(result: AuditResult) -> ReportJson:
     return {
         "version": FORMAT_VERSION,
         "findings": [finding_json(finding) for finding in result.findings],
@@ -26,23 +38,6 @@ def result_json(result: AuditResult) -> dict[str, Any]:
     }
 
 
-def finding_json(finding: Finding) -> dict[str, Any]:
-    optional = {"path": finding.path, "line": finding.line, "exception": finding.exception}
-    return {
-        "id": finding.id,
-        "code": finding.code,
-        "rule": finding.rule,
-        "severity": finding.severity.value,
-        "table": finding.table,
-        "columns": list(finding.columns),
-        "count": finding.count,
-        "values": [_value_json(value) for value in finding.values],
-        "sample": list(finding.sample),
-        "message": finding.message,
-        "fix": finding.fix,
-    } | {key: value for key, value in optional.items() if value is not None}
-
-
 def hold_json(hold: Hold) -> dict[str, Any]:
     return {
         "name": hold.name,
@@ -52,8 +47,3 @@ def hold_json(hold: Hold) -> dict[str, Any]:
         "reasons": [reason.code for reason in hold.reasons],
         "details": [asdict(reason) for reason in hold.reasons],
     }
-
-
-def _value_json(value: ValueCount) -> dict[str, Any]:
-    hint = {} if value.hint is None else {"hint": value.hint}
-    return {"value": value.value, "count": value.count} | hint

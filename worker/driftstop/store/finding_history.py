@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from driftstop.finding_json import FindingJson
 from driftstop.findings import MOST_VALUES, Severity
 from driftstop.sources.postgres import Connection
-from driftstop.store.records import QUERIES, Record, as_jsonb, storable
+from driftstop.store.records import QUERIES, as_jsonb, storable
 
 
 class Resolution(StrEnum):
@@ -16,17 +17,25 @@ class Resolution(StrEnum):
     WITHDRAWN = "withdrawn"  # its rule is gone, or no longer applies
 
 
+class WorseFinding(FindingJson):
+    count_before: int
+
+
+class ResolvedFinding(FindingJson):
+    resolution: Resolution
+
+
 @dataclass
 class Changes:
-    new: list[Record] = field(default_factory=list)
-    worse: list[Record] = field(default_factory=list)  # each with `count_before`
-    resolved: list[Record] = field(default_factory=list)  # each with `resolution`
+    new: list[FindingJson] = field(default_factory=list)
+    worse: list[WorseFinding] = field(default_factory=list)
+    resolved: list[ResolvedFinding] = field(default_factory=list)
 
     def __bool__(self) -> bool:
         return bool(self.new or self.worse or self.resolved)
 
 
-def open_findings(db: Connection) -> list[Record]:
+def open_findings(db: Connection) -> list[FindingJson]:
     return [row[0] for row in db.execute(QUERIES["findings"], ["open", as_jsonb({}), None])]
 
 
@@ -37,11 +46,11 @@ def open_by_severity(db: Connection) -> dict[str, int]:
 
 
 def record_findings(
-    db: Connection, seen: Iterable[Record], fate: Callable[[Record], Resolution | None]
+    db: Connection, seen: Iterable[FindingJson], fate: Callable[[FindingJson], Resolution | None]
 ) -> Changes:
     """`fate` is asked about each open finding that was not seen. None leaves it open."""
     earlier = {finding["id"]: finding for finding in open_findings(db)}
-    present = {finding["id"]: storable(finding) for finding in seen}
+    present: dict[str, FindingJson] = {finding["id"]: storable(finding) for finding in seen}
     changes = Changes()
     counts = {}
     for key, finding in present.items():
@@ -49,12 +58,12 @@ def record_findings(
         if before is None:
             changes.new.append(finding)
         elif _is_worse(finding, before):
-            changes.worse.append(finding | {"count_before": before["count"]})
+            changes.worse.append({**finding, "count_before": before["count"]})
         if before is None or before["count"] != finding["count"]:
             counts[key] = finding["count"]
     for key, finding in earlier.items():
         if key not in present and (resolution := fate(finding)):
-            changes.resolved.append(finding | {"resolution": resolution.value})
+            changes.resolved.append({**finding, "resolution": resolution})
             counts[key] = 0
     db.execute(QUERIES["see_findings"], [as_jsonb(list(present.values()))])
     db.execute(
@@ -70,7 +79,7 @@ def record_findings(
     return changes
 
 
-def _is_worse(finding: Record, before: Record) -> bool:
+def _is_worse(finding: FindingJson, before: FindingJson) -> bool:
     # In a list that was cut short, a value can appear only because others were fixed.
     knows_all_values = len(before["values"]) < MOST_VALUES
     return (
@@ -80,5 +89,5 @@ def _is_worse(finding: Record, before: Record) -> bool:
     )
 
 
-def _values(finding: Record) -> set[str]:
+def _values(finding: FindingJson) -> set[str]:
     return {json.dumps(entry["value"], sort_keys=True) for entry in finding["values"]}

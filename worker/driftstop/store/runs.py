@@ -1,13 +1,16 @@
 """The life of a run: queued, split into parts, running, ended."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import TypeVar
 
 from driftstop.sources.postgres import Connection, one_value
 from driftstop.store.records import QUERIES, Record, as_jsonb, record, storable, taking_turn
 
 AUDIT_TASK = "audit_part"
+
+OutcomeT = TypeVar("OutcomeT", bound=Mapping[str, object])
 
 
 class Trigger(StrEnum):
@@ -93,7 +96,7 @@ def note_progress(db: Connection, part: Part, done: int, total: int, doing: str)
     )
 
 
-def end_part(db: Connection, part: Part, outcome: Record) -> list[Record] | None:
+def end_part(db: Connection, part: Part, outcome: OutcomeT) -> list[OutcomeT] | None:
     """Gives the outcomes of all parts to the one caller that ends the last. Call it in turn."""
     stored = db.execute(
         "UPDATE driftstop.run_parts SET outcome = $3, done = total"

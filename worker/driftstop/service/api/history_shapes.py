@@ -1,11 +1,12 @@
-"""What the history's routes take and answer. docs/api.md is the contract."""
+"""What the history's routes take and answer. docs/api.md explains them."""
 
 from datetime import UTC, datetime
-from typing import Annotated, Any, Generic, Literal, TypeVar
+from typing import Annotated, Generic, Literal, TypeVar
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, with_config
 
-from driftstop.findings import Backstop, Omission, Reason, Severity
+from driftstop.finding_json import FindingFacts
+from driftstop.findings import Backstop, Omission, Reason
 from driftstop.service.api.shapes import Actor, Name
 
 Time = Annotated[datetime, AfterValidator(lambda time: time.astimezone(UTC))]
@@ -60,20 +61,8 @@ class RunRequest(ReportRequest):
     tables: Annotated[list[Name], Field(min_length=1, max_length=1000)] | None = None
 
 
-class StoredFinding(BaseModel):
-    model_config = ConfigDict(extra="allow")  # whatever else the JSON report says of it
-
-    id: str
-    code: str
-    rule: str
-    severity: Severity
-    table: str | None
-    columns: list[str]
-    count: int
-    values: list[dict[str, Any]]
-    sample: list[Any]
-    message: str
-    fix: str
+@with_config(ConfigDict(extra="allow"))  # whatever else the JSON report says of it
+class StoredFinding(FindingFacts):
     first_seen: Time
     last_seen: Time
     resolved_at: Time | None
@@ -85,6 +74,7 @@ class CountAt(BaseModel):
     count: int
 
 
+@with_config(ConfigDict(extra="allow"))
 class FindingWithCounts(StoredFinding):
     counts: list[CountAt]
 

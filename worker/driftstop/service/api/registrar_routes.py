@@ -1,4 +1,4 @@
-"""The registrar's routes. docs/registrar.md is the contract."""
+"""The registrar's routes. docs/registrar-reference.md is the contract."""
 
 import asyncio
 from collections.abc import Callable
@@ -16,8 +16,9 @@ from driftstop.policy.model import Policy
 from driftstop.registrar.decisions import readiness_json
 from driftstop.registrar.grants import candidates_json
 from driftstop.registrar.sessions import NoRegistrarError
+from driftstop.service.api import registrar_shapes as shapes
 from driftstop.service.api.guard import problem
-from driftstop.service.api.shapes import Actor, problems
+from driftstop.service.api.shapes import Actor, Problem, problems
 from driftstop.service.api.studio.actions import record, refusal_recorded
 from driftstop.service.context import POOL_SIZE, Context
 from driftstop.sources.directus_cache import clear_cache
@@ -53,6 +54,8 @@ class RegisterRequest(_Body):
 
 def register_routes(context: Context) -> APIRouter:
     routes = APIRouter(prefix="/v1/registrar", tags=["registrar"], responses=problems(404))
+    refused = problems(409)
+    refused[409]["model"] = shapes.RegistrationRefusal | Problem
     # A burst waits here, where it takes neither a thread nor the other routes' connections.
     turns = asyncio.Semaphore(POOL_SIZE // 2)
 
@@ -74,19 +77,19 @@ def register_routes(context: Context) -> APIRouter:
         async with turns:
             return await run_in_threadpool(carry_out, job)
 
-    @routes.get("/readiness")
+    @routes.get("/readiness", response_model=shapes.Readiness)
     async def readiness() -> Response:
         """What holds registration, with the fix for each reason."""
         return await answer(lambda db, policy: readiness_json(registrar.readiness(db, policy)))
 
-    @routes.get("/requests")
+    @routes.get("/requests", response_model=shapes.ApprovedRequests)
     async def requests() -> Response:
         """The newest approved requests."""
         return await answer(
             lambda db, policy: candidates_json(registrar.approved_requests(db, policy))
         )
 
-    @routes.post("/grants", responses=problems(409))
+    @routes.post("/grants", response_model=shapes.Grant, responses=refused)
     async def grant(body: GrantRequest) -> Response:
         """Issue a nonce for an approved request."""
 
@@ -98,7 +101,7 @@ def register_routes(context: Context) -> APIRouter:
 
         return await answer(job)
 
-    @routes.post("/register", responses=problems(409))
+    @routes.post("/register", response_model=shapes.Decision, responses=refused)
     async def register(body: RegisterRequest) -> Response:
         """Register a file as a draft, or with `dry_run` say what would happen."""
         ask = registrar.Registration(**body.model_dump(exclude={"dry_run"}))

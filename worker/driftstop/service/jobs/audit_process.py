@@ -23,7 +23,7 @@ from driftstop.policy.model import Policy
 from driftstop.registrar.audit import audit_registration
 from driftstop.report.json_report import result_json
 from driftstop.service.jobs.assignment import Assignment
-from driftstop.service.jobs.run_results import record_audit
+from driftstop.service.jobs.run_results import Outcome, PartReport, record_audit
 from driftstop.service.logs import configure_logs
 from driftstop.sources.postgres import Connection, cause_of, connect, one_value, read_only_snapshot
 from driftstop.store import runs
@@ -82,7 +82,7 @@ def work(assignment: Assignment) -> None:
                 record_audit(store, part, outcomes, assignment.heading)
 
 
-def _outcome(store: Connection, part: runs.Part, assignment: Assignment) -> Record:
+def _outcome(store: Connection, part: runs.Part, assignment: Assignment) -> Outcome:
     if part.attempt > MOST_ATTEMPTS:
         return {"error": f"It was cut short {MOST_ATTEMPTS} times. The worker's log says how."}
     try:
@@ -95,7 +95,7 @@ def _outcome(store: Connection, part: runs.Part, assignment: Assignment) -> Reco
         return {"error": f"Postgres answered: {cause_of(error)}"}
 
 
-def _audit(store: Connection, part: runs.Part, assignment: Assignment) -> Record:
+def _audit(store: Connection, part: runs.Part, assignment: Assignment) -> PartReport:
     policy, timeout = assignment.policy, assignment.statement_timeout
     resting = _resting(policy, observed(store, Subject.AUDIT)) if part.trigger.is_routine else set()
     with connect(assignment.replica or assignment.conninfo) as db:
@@ -111,7 +111,8 @@ def _audit(store: Connection, part: runs.Part, assignment: Assignment) -> Record
                 only=_Share(part, resting),
                 more_checks=[audit_registration],
             )
-    return result_json(result) | {
+    return {
+        **result_json(result),
         "checked": list(result.checked),
         "resting": list(resting),
         "slow": [name for name, spec in policy.rules.items() if spec.every != "run"],

@@ -2,14 +2,16 @@
 
 from collections.abc import Collection
 from datetime import UTC, datetime
+from typing import Literal, TypedDict, final
 
 import structlog
 
+from driftstop.finding_json import FindingJson, finding_json
 from driftstop.findings import Finding
 from driftstop.mail import outbox
 from driftstop.mail.message import Heading
 from driftstop.mail.wording import News, failure_message, news_message
-from driftstop.report.json_report import finding_json
+from driftstop.report.json_report import ReportJson
 from driftstop.sources.postgres import Connection
 from driftstop.store import runs
 from driftstop.store.finding_history import (
@@ -26,18 +28,37 @@ POLLED = "worker:"  # starts the names of the rules that polls check, and audits
 log = structlog.get_logger()
 
 
+_Listing = Literal["holds", "unchecked", "backstops"]
+
+
+@final
+class PartReport(ReportJson):
+    checked: list[str]
+    resting: list[str]  # daily and weekly rules that were not due
+    slow: list[str]  # all daily and weekly rules
+
+
+@final
+class PartFailure(TypedDict):
+    error: str
+
+
+Outcome = PartReport | PartFailure
+
+
 class _Sight:
     """What the parts of one run saw between them, and what they did not look at."""
 
-    def __init__(self, outcomes: list[Record], is_whole: bool) -> None:
+    def __init__(self, outcomes: list[PartReport], is_whole: bool) -> None:
         self._outcomes = outcomes
         self._is_whole = is_whole
+        self.findings = {found["id"]: found for o in outcomes for found in o["findings"]}
         self.unchecked = self.every("unchecked", "rule")
         self.checked = {rule for o in outcomes for rule in o["checked"]} - self.unchecked.keys()
         self._resting = {rule for outcome in outcomes for rule in outcome["resting"]}
         self._unread_tables = {omission["table"] for omission in self.unchecked.values()} - {None}
 
-    def every(self, kind: str, key: str) -> dict[str, Record]:
+    def every(self, kind: _Listing, key: str) -> dict[str, Record]:
         return {item[key]: item for outcome in self._outcomes for item in outcome[kind]}
 
     def is_gone(self, rule: str, table: str | None) -> bool:
@@ -45,14 +66,14 @@ class _Sight:
         is_there = rule in self.checked or rule in self.unchecked or rule in self._resting
         return self._is_whole and not is_there and table not in self._unread_tables
 
-    def fate(self, finding: Record) -> Resolution | None:
+    def fate(self, finding: FindingJson) -> Resolution | None:
         if finding["rule"].startswith(POLLED):
             return None
         if finding["rule"] in self.checked:
             return Resolution.FIXED
         return Resolution.WITHDRAWN if self.is_gone(finding["rule"], finding["table"]) else None
 
-    def updated(self, earlier: list[Record], kind: str, key: str) -> dict[str, Record]:
+    def updated(self, earlier: list[Record], kind: _Listing, key: str) -> dict[str, Record]:
         """What this run says of the rules that it checked, and earlier runs of the others."""
         kept = {
             item[key]: item
@@ -63,7 +84,7 @@ class _Sight:
 
 
 def record_audit(
-    db: Connection, part: runs.Part, outcomes: list[Record], head: Heading | None
+    db: Connection, part: runs.Part, outcomes: list[Outcome], head: Heading | None
 ) -> None:
     """With no heading, no mail is wanted."""
     before = observed(db, Subject.AUDIT)
@@ -74,12 +95,13 @@ def record_audit(
         runs.end(db, part.run, None, error)
         log.error("run.failed", why=error)
         return
-    sight = _Sight(outcomes, is_whole=part.tables is None)
-    changes = record_findings(db, sight.every("findings", "id").values(), sight.fate)
+    reports = [outcome for outcome in outcomes if "error" not in outcome]
+    sight = _Sight(reports, is_whole=part.tables is None)
+    changes = record_findings(db, sight.findings.values(), sight.fate)
     holds = sight.updated(before.get("holds", []), "holds", "name")
     unchecked = sight.updated(before.get("unchecked", []), "unchecked", "rule")
     backstops = sight.updated(before.get("backstops", []), "backstops", "rule")
-    slow_rules = sight.checked & {rule for outcome in outcomes for rule in outcome["slow"]}
+    slow_rules = sight.checked & {rule for report in reports for rule in report["slow"]}
     today = datetime.now(UTC).date().isoformat()
     after = {
         "holds": list(holds.values()),

@@ -1,6 +1,6 @@
 <script setup lang="ts">
 import { counted } from '../../../words.js';
-import type { FixRecord } from '../../../worker/answers.js';
+import type { FixRecord, Restored } from '../../../worker/answers.js';
 import ActionDialog from '../../components/action-dialog.vue';
 import SideNote from '../../components/side-note.vue';
 import { useAction } from '../../composables/use-action.js';
@@ -15,9 +15,7 @@ const worker = useWorker();
 const { rowsChanged } = useStatus();
 
 const undoing = useAction(async () => {
-  const { restored, left_alone } = await worker.post<{ restored: number; left_alone: number }>(
-    `/fixes/${props.fix.id}/undo`,
-  );
+  const { restored, left_alone } = await worker.post<Restored>(`/fixes/${props.fix.id}/undo`);
   emit('close');
   void rowsChanged();
   return `Restored ${counted(restored, 'row')}${left_alone ? `, and left ${left_alone} alone` : ''}`;

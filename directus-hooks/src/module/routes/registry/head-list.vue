@@ -1,6 +1,6 @@
 <script setup lang="ts">
 import { shallowRef } from 'vue';
-import type { Head, List, Registry } from '../../../worker/answers.js';
+import type { Head, List, Registry, Superseded } from '../../../worker/answers.js';
 import FilterBar from '../../components/filter-bar.vue';
 import PagedTable from '../../components/paged-table.vue';
 import SearchBox from '../../components/search-box.vue';
@@ -28,7 +28,7 @@ const toSupersede = shallowRef<Head>();
 
 async function supersede(values: object) {
   const request = { rule: props.registry.head_rule, id: toSupersede.value?.id, values };
-  const done = await worker.post<{ old: string; successor: string }>('/heads/supersede', request);
+  const done = await worker.post<Superseded>('/heads/supersede', request);
   return `Row ${done.successor} supersedes row ${done.old}`;
 }
 </script>

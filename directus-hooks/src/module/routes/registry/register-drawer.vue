@@ -1,5 +1,5 @@
 <script setup lang="ts">
-import type { ApprovedRequest, Registry } from '../../../worker/answers.js';
+import type { ApprovedRequest, Grant, Registry } from '../../../worker/answers.js';
 import CodeText from '../../components/code-text.vue';
 import FactList from '../../components/fact-list.vue';
 import { useWorker } from '../../composables/use-worker.js';
@@ -9,12 +9,12 @@ const props = defineProps<{ registry: Registry; request: ApprovedRequest }>();
 
 const worker = useWorker();
 // Kept after a lost answer: the same nonce makes the next attempt an exact retry.
-let grant: { nonce: string; expires_at: string } | undefined;
+let grant: Grant | undefined;
 
 async function register(values: object) {
   const { id, tool_code, path, hash, head } = props.request;
   if (!grant || new Date(grant.expires_at) < new Date()) {
-    grant = await worker.post<NonNullable<typeof grant>>('/registrar/grants', { request: id });
+    grant = await worker.post<Grant>('/registrar/grants', { request: id });
   }
   const { nonce } = grant;
   await worker.post('/registrar/register', {

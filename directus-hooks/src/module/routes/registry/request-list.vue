@@ -1,6 +1,6 @@
 <script setup lang="ts">
 import { shallowRef } from 'vue';
-import type { ApprovedRequest, Registry } from '../../../worker/answers.js';
+import type { ApprovedRequest, ApprovedRequests, Registry } from '../../../worker/answers.js';
 import CodeText from '../../components/code-text.vue';
 import RecordTable from '../../components/record-table.vue';
 import SideNote from '../../components/side-note.vue';
@@ -13,7 +13,7 @@ defineProps<{ registry: Registry }>();
 
 const worker = useWorker();
 const waiting = useResource(async () => {
-  const { requests } = await worker.get<{ requests: ApprovedRequest[] }>('/registrar/requests');
+  const { requests } = await worker.get<ApprovedRequests>('/registrar/requests');
   return requests.filter(({ registered, head }) => !(registered && head));
 });
 const chosen = shallowRef<ApprovedRequest>();

@@ -2,15 +2,15 @@
 
 import re
 import textwrap
-from pathlib import Path
 
 import psycopg
 import pytest
 
 from driftstop.policy.specs import SPECS
+from tests.support import ROOT
 from tests.support.engine import Engine
 
-DOCS = Path(__file__).parents[3] / "docs"
+DOCS = ROOT / "docs"
 
 
 def blocks(text, language):

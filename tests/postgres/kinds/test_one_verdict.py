@@ -195,6 +195,7 @@ def test_audit_gate_and_backstop_agree(db, admin_db, database_url, tables, name,
         @settings(max_examples=60)
         @example([HEAD], "create", HEAD)
         @example([], "create", HEAD | {"s": "b", "n": 0})
+        @example([], "create", HEAD | {"n": 2, "tags": ["bad"], "parent": CLOSED_PARENT})
         @example([HEAD | {"s": "stray"}, HEAD], "update", {"s": "b"})
         @example([HEAD | {"s": "stray", "n": 2, "tags": ["bad"], "parent": 2}], "update", {})
         @given(
@@ -240,6 +241,80 @@ def test_audit_gate_and_backstop_agree(db, admin_db, database_url, tables, name,
                 f for f in bare.audit().findings if f.rule == "r" and f.code != "VALUE_ESCAPES_RULE"
             ]
             assert sorted(k for finding in found for k in finding.sample) == offenders
+
+        agree()
+        assert outcomes == {True, False}
+
+
+def derive(key, rows, old):
+    """n is the length of s, in a row that has a parent."""
+    row = rows[key]
+    length = None if row["s"] is None else len(row["s"])
+    return {key: row | {"n": length}} if row["parent"] else {}
+
+
+def demote(key, rows, old):
+    """A row whose s is `a` turns its siblings' `a` into `b`."""
+    row = rows[key]
+    is_edited = old is None or (old["s"], old["parent"]) != (row["s"], row["parent"])
+    if not (is_edited and row["s"] == "a" and row["parent"]):
+        return {}
+    rivals = (k for k, r in rows.items() if (r["s"], r["parent"]) == ("a", row["parent"]))
+    return {k: rows[k] | {"s": "b"} for k in rivals if k != key}
+
+
+WRITING_KINDS = {
+    "derived": ("kind: derived, column: n, value: length(s), when: parent IS NOT NULL", derive),
+    "cascade": (
+        """kind: cascade, when: "new.s = 'a'", updates: {table: TABLE, set: {s: "'b'"},
+           matching: "s = 'a' AND parent = new.parent AND id <> new.id"}""",
+        demote,
+    ),
+}
+
+
+@pytest.mark.parametrize("name", WRITING_KINDS)
+def test_a_rule_that_writes_does_what_the_gate_holds_and_the_audit_misses(
+    db, admin_db, database_url, tables, name
+):
+    rule, writes = WRITING_KINDS[name]
+
+    def engine(table):
+        keys = rule.replace("TABLE", table)
+        return Engine(database_url, f"infer: false\nrules: {{r: {{table: {table}, {keys}}}}}")
+
+    with engine("bare") as bare, engine("guarded") as guarded:
+        guarded.apply()
+        views = {"bare": bare.view(), "guarded": guarded.view()}
+        outcomes = set()
+
+        @settings(max_examples=40)
+        @example([HEAD], True, HEAD | {"n": 2})
+        @example([HEAD | {"n": 2}], False, {"tags": ["a"]})
+        @given(st.lists(ROWS, max_size=3), st.booleans(), st.fixed_dictionaries({}, optional=CELLS))
+        def agree(rows, is_create, patch):
+            stored = load(db, admin_db, rows)
+            key = 99 if is_create or not stored else min(stored)
+            old = stored.get(key)
+            stored[key] = (old or dict.fromkeys(CELLS)) | patch
+            expected = stored | writes(key, stored, old)
+            outcomes.add(expected == stored)
+
+            for table in views:
+                write(db, table, key, stored[key], old)
+            found = db.execute("SELECT id, s, n, tags, parent FROM guarded")
+            assert {k: dict(zip(CELLS, cells, strict=True)) for k, *cells in found} == expected
+
+            ask = ("update", patch, [as_text(old) | {"id": str(key)}]) if old else ("create", patch)
+            unguarded, proved = (bare.judge(view, table, *ask) for table, view in views.items())
+            assert proved is None
+            # An edit of other columns adds no offence, so it need not wait.
+            is_edit = old is None or any(old[c] != stored[key][c] for c in ("s", "n", "parent"))
+            assert expected == stored or not is_edit or unguarded.code == "WRITE_HELD"
+
+            pending = [k for k in sorted(stored) if stored | writes(k, stored, None) != stored]
+            reported = [f for f in bare.audit().findings if f.rule == "r"]
+            assert sorted(k for finding in reported for k in finding.sample) == pending
 
         agree()
         assert outcomes == {True, False}

@@ -78,10 +78,9 @@ def _add_backstops(result: AuditResult, ruleset: Ruleset, examined: Examination)
 
 
 def _missing_backstop(rule: TableRule[Any], proof: Proof) -> Finding:
-    severity = rule.backstop_severity
-    if proof.gate_closes_hole and severity is Severity.ERROR:
+    severity, is_planned = rule.spec.severity, rule.spec.mode == "deny"
+    if severity is Severity.ERROR and (proof.gate_closes_hole or not is_planned):
         severity = Severity.WARNING
-    is_planned = rule.spec.mode == "deny"
     return rule.finding(
         code=backstop_code(rule.spec),
         severity=severity,

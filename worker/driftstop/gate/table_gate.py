@@ -41,14 +41,14 @@ class GatedRule:
         self.proof = proof
         self.denies = rule.spec.mode is Mode.DENY
         self.hold = hold or hold_if_unproved
-        self.lookups: list[Lookup] = rule.lookups(proof)
+        self.lookups: list[Lookup] = rule.gate.lookups(proof)
         waiting: Mapping[Operation, Sql] = {}
         if self.hold:
-            waiting = rule.guarded if hold else rule.beyond_the_gate()
+            waiting = rule.gate.guarded if hold else rule.gate.beyond_the_gate()
         self._waiting = {op: Conditions(rule, [test], None) for op, test in waiting.items()}
         self._breaches: dict[Operation, tuple[list[Refusal], Conditions]] = {}
         # A warning may rest on committed rows, though a verdict may not.
-        judged = rule.breaches if rule.judged_by_worker or not self.denies else []
+        judged = rule.breaches if rule.gate.judges or not self.denies else []
         for operation in {operation for breach in judged for operation in breach.when}:
             breaches = [breach for breach in judged if operation in breach.when]
             tests = [breach.when[operation] for breach in breaches]
@@ -62,7 +62,7 @@ class GatedRule:
     def _allow_for_triggers(self, is_held: bool) -> None:
         """What counts is the stored row, which only a proved backstop sees."""
         rule = self.rule
-        reads = rule.reads if rule.judged_by_worker else [rule.table, *rule.reads]
+        reads = rule.reads if rule.gate.judges else [rule.table, *rule.reads]
         for operation in self.operations:
             if is_held and interference(rule.table, operation, rule.columns).changes_columns:
                 self._always_held.add(operation)
@@ -81,11 +81,11 @@ class GatedRule:
 
     @property
     def operations(self) -> set[Operation]:
-        return {*self.rule.guarded, *(lookup.operation for lookup in self.lookups)}
+        return {*self.rule.gate.guarded, *(lookup.operation for lookup in self.lookups)}
 
     def breach(self, write: Write, evaluate: Evaluate) -> Refusal | None:
         rule = self.rule
-        if write.operation not in self._breaches or rule.plainly_passes(write):
+        if write.operation not in self._breaches or rule.gate.plainly_passes(write):
             return None
         unseen = write.unknown | write.nested
         if self.proof.state.covers_new_writes and unseen.intersection(rule.columns):
@@ -100,7 +100,7 @@ class GatedRule:
         try:
             number = conditions.first_true(evaluate, write)
         except psycopg.DataError as error:
-            return rule.refusal_of_invalid_value(cause_of(error))
+            return rule.gate.refusal_of_invalid_value(cause_of(error))
         except UnavailableError as error:
             if self.denies:
                 raise
@@ -113,7 +113,7 @@ class GatedRule:
             return None
         if write.operation in self._always_held:
             return refusal_of(self.hold)
-        if self.rule.ignores(write):
+        if not self.rule.gate.judges and self.rule.gate.plainly_passes(write):
             return None
         try:
             is_unknown = write.unknown.intersection(self.rule.columns)
@@ -126,7 +126,7 @@ class GatedRule:
         answer = write.lookups.get(self.rule.name)
         if not answer or write.draft or write.operation in self._left_to_postgres:
             return None
-        return self.rule.refusal_from_lookup(answer)
+        return next((refusal for refusal in self.rule.refusals if refusal.code == answer), None)
 
 
 def refusal_of(hold: Hold) -> Refusal:

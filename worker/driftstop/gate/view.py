@@ -111,8 +111,8 @@ class _Builder:
         proofs = {}
 
         def prove(rule: TableRule[Any]) -> None:
-            proof = rule.prove(self._db)
-            self._watches += (row_versions(table.sql) for table in rule.watches)
+            proof = rule.backstop.prove(self._db)
+            self._watches += (row_versions(table.sql) for table in rule.backstop.watches)
             if proof.scan_decides and rule.name in self._needed:
                 proof = settled(proof, self._has_offender(rule, proof))
             proofs[rule.name] = proof
@@ -125,7 +125,7 @@ class _Builder:
     def _has_offender(self, rule: TableRule[Any], proof: Proof) -> bool:
         """Finds one, and then watches that row alone: it must change before all can be clean."""
         condition = any_of(probe.condition for probe in rule.probes(self._db, proof))
-        scanned = _digest([text_of(condition), rule.triggers.revision()])
+        scanned = _digest([text_of(condition), rule.backstop.triggers.revision()])
         rows = compose(
             "FROM {} AS {} WHERE ({})", rule.table.sql, ident(rule.table.name), condition
         )
@@ -167,7 +167,7 @@ class _Builder:
         matches = (
             match
             for gated in gate.rules
-            for match in gated.rule.error_matches(self._db, gated.proof)
+            for match in gated.rule.gate.error_matches(self._db, gated.proof)
         )
         return {
             "backstops": [asdict(match) for match in matches],

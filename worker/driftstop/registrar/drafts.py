@@ -144,9 +144,9 @@ class Drafter:
             raise UncheckableError(f"The rule {omission.rule} cannot be checked. {omission.why}")
         for rule in self._rules:
             is_proved = rule.name in (spec.head_rule, *spec.artifact_rules)
-            if is_proved or "insert" not in rule.guarded:
+            if is_proved or "insert" not in rule.gate.guarded:
                 continue
-            may_wait = rule.spec.needs or not rule.judged_by_worker
+            may_wait = rule.spec.needs or not rule.gate.judges
             if may_wait and (hold := hold_on(self._db, ruleset, rule)):
                 raise RefusedError(hold.code, hold.message)
 

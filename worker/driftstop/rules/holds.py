@@ -34,7 +34,7 @@ def hold_of(
         return None
     reasons = []
     own = proofs[rule.name]
-    if not (rule.judged_by_worker or own.state.covers_new_writes or own.gate_closes_hole):
+    if not (rule.gate.judges or own.state.covers_new_writes or own.gate_closes_hole):
         message = f"Postgres does not enforce {rule.name}. {own.why}"
         reasons.append(Reason(backstop_code(spec), message, "driftstop apply"))
     for name in spec.needs:

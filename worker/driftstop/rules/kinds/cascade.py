@@ -1,15 +1,11 @@
 """`cascade`: writing a row updates other rows, in the same statement."""
 
-from collections.abc import Sequence
-
 from driftstop.errors import UncheckableError
 from driftstop.findings import Finding
 from driftstop.policy.specs import CascadeSpec
-from driftstop.rules.ddl.steps import Wanted
 from driftstop.rules.kinds.writing import WritingRule, as_type_of, differs
 from driftstop.rules.proof.scan import Tally
 from driftstop.rules.row_sql import changed
-from driftstop.sources.postgres import Connection
 from driftstop.sql.composer import Sql, all_of, any_of, compose, ident, join, names, trusted
 from driftstop.words import counted, listed
 
@@ -23,11 +19,12 @@ class Cascade(WritingRule[CascadeSpec]):
         if not self.target.is_table:
             raise UncheckableError(f"{self.target.label} is not a table, so it cannot be updated.")
         expressions = [updates.matching, *updates.set.values(), *filter(None, [self.spec.when])]
-        self.read_from(expressions, [updates.table, *self.spec.reads])
+        self.read_from(expressions, [updates.table, *self.spec.reads], self.spec.lock)
         self._values = {
             name: as_type_of(self.target.column(name), trusted(value))
             for name, value in updates.set.items()
         }
+        self.purpose = f"sets {self._place} when {self.table.label} is written"
         if self.runs_before:
             if not self.table.primary_key:
                 raise UncheckableError(
@@ -86,6 +83,3 @@ class Cascade(WritingRule[CascadeSpec]):
             f"{self.table.label}: {counted(tally.count, 'row')} at fault. {broken}",
             f"Set {self._place} for those rows, or record an exception.",
         )
-
-    def backstop(self, db: Connection, offences: Sequence[Finding]) -> list[Wanted]:
-        return [self.triggers.wanted(f"sets {self._place} when {self.table.label} is written")]

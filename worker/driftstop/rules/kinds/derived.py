@@ -1,15 +1,11 @@
 """`derived`: Postgres sets a column as a row is written, whatever the writer sent."""
 
-from collections.abc import Sequence
-
 from driftstop.errors import UncheckableError
 from driftstop.findings import Finding
 from driftstop.policy.specs import DerivedSpec
-from driftstop.rules.ddl.steps import Wanted
 from driftstop.rules.kinds.writing import WritingRule, as_type_of, differs
 from driftstop.rules.proof.scan import Tally
 from driftstop.rules.row_sql import over_row
-from driftstop.sources.postgres import Connection
 from driftstop.sql.composer import Sql, compose, ident, text_of
 from driftstop.words import rows_that
 
@@ -23,7 +19,8 @@ class Derived(WritingRule[DerivedSpec]):
         self.place = f"{self.table.label}.{spec.column}"
         if self.column.generated:
             raise UncheckableError(f"{self.place} is a generated column, which no trigger can set.")
-        self.read_from([spec.value, *filter(None, [spec.when])], spec.reads)
+        self.read_from([spec.value, *filter(None, [spec.when])], spec.reads, spec.lock)
+        self.purpose = f"sets {self.place}"
         self.columns = tuple(dict.fromkeys([spec.column, *self.columns]))
         self.fills = (spec.column,)
         self._cell = ident("new", spec.column)
@@ -50,6 +47,3 @@ class Derived(WritingRule[DerivedSpec]):
             f"After driftstop apply, any update fixes a row: {text_of(touch)}",
             columns=self.fills,
         )
-
-    def backstop(self, db: Connection, offences: Sequence[Finding]) -> list[Wanted]:
-        return [self.triggers.wanted(f"sets {self.place}")]

@@ -1,16 +1,15 @@
 """`frozen`: while a condition holds of a row, it cannot be inserted, changed or deleted."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import cached_property
+from typing import Any
 
-from driftstop.findings import Finding
 from driftstop.policy.specs import FrozenSpec, Operation
-from driftstop.rules.ddl.steps import Wanted
-from driftstop.rules.kinds.other_rows import ReadsOtherRows
+from driftstop.rules.kinds.other_rows import OtherRowsGate, ReadsOtherRows
 from driftstop.rules.refusals import Breach
 from driftstop.rules.row_sql import changed, over_row
+from driftstop.rules.rule_gate import RuleGate
 from driftstop.rules.writes import Write
-from driftstop.sources.postgres import Connection
 from driftstop.sql.composer import FALSE, Sql, all_of, any_of, compose
 
 _PAST_TENSE = {"insert": "added", "update": "changed", "delete": "deleted"}
@@ -21,18 +20,19 @@ class Frozen(ReadsOtherRows[FrozenSpec]):
 
     default_code = "ROW_FROZEN"
 
+    @cached_property
+    def gate(self) -> RuleGate[Any]:
+        return _Gate(self)
+
     def bind(self) -> None:
-        self.read_from([self.spec.while_], self.spec.reads)
+        self.read_from([self.spec.while_], self.spec.reads, self.spec.lock)
+        self.purpose = f"protects the frozen rows of {self.table.label}"
         for column in self.spec.columns:
             self.table.column(column)
         # Moving a row under a frozen parent adds it there as surely as an insert does.
         self._bars_moving_in = "insert" in self.spec.forbids and bool(self.reads)
-        self._placed_by = self.columns if self._bars_moving_in else ()
+        self.placed_by = self.columns if self._bars_moving_in else ()
         self.columns = tuple(dict.fromkeys([*self.columns, *self.spec.columns]))
-
-    @property
-    def lock(self) -> str | None:
-        return self.spec.lock if self.reads else None
 
     @cached_property
     def breaches(self) -> list[Breach]:
@@ -48,13 +48,15 @@ class Frozen(ReadsOtherRows[FrozenSpec]):
             "delete": was,
         }
         when = {operation: conditions[operation] for operation in spec.forbids}
-        if self._placed_by and (spec.columns or "update" not in when):
+        if self.placed_by and (spec.columns or "update" not in when):
             enters = all_of([becomes, compose("{} IS NOT TRUE", was)])
             when["update"] = any_of([when.get("update", FALSE), enters])
         verbs = " or ".join(_PAST_TENSE[operation] for operation in spec.forbids)
         message = f"{self.table.label}: this row is frozen, so it cannot be {verbs}."
         return [Breach(self.refusal(message), when, protects_old_row=True)]
 
+
+class _Gate(OtherRowsGate[Frozen]):
     @property
     def guarded(self) -> Mapping[Operation, Sql]:
         guarded = dict(super().guarded)
@@ -65,12 +67,9 @@ class Frozen(ReadsOtherRows[FrozenSpec]):
     @property
     def _watched(self) -> tuple[str, ...]:
         """The columns that an update must change to be refused; none where any change may be."""
-        if "update" not in self.spec.forbids:
-            return self._placed_by
-        return (*self.spec.columns, *self._placed_by) if self.spec.columns else ()
+        if "update" not in self.rule.spec.forbids:
+            return self.rule.placed_by
+        return (*self.rule.spec.columns, *self.rule.placed_by) if self.rule.spec.columns else ()
 
     def plainly_passes(self, write: Write) -> bool:
         return bool(self._watched) and write.leaves_alone(self._watched)
-
-    def backstop(self, db: Connection, offences: Sequence[Finding]) -> list[Wanted]:
-        return [self.triggers.wanted(f"protects the frozen rows of {self.table.label}")]

@@ -7,12 +7,13 @@ from driftstop.rules.proof.result import Proof
 from driftstop.rules.proof.stand_ins import stand_ins
 from driftstop.rules.refusals import Lookup
 from driftstop.rules.row_sql import columns_read, empty_row, over_row, tables_read
+from driftstop.rules.rule_gate import RuleGate, RuleT
 from driftstop.sources.postgres import Connection
 from driftstop.sql.composer import Sql, compose, ident, join, names, trusted
 
 
 class ReadsOtherRows(TableRule[TableSpecT]):
-    def read_from(self, expressions: Sequence[str], also_reads: Sequence[str]) -> None:
+    def read_from(self, expressions: Sequence[str], also_reads: Sequence[str], lock: str) -> None:
         """`also_reads` names the tables that functions hide."""
         catalog = self.project.catalog
         self.expressions = expressions
@@ -20,6 +21,7 @@ class ReadsOtherRows(TableRule[TableSpecT]):
         named = [table for name in also_reads for table in catalog.beneath(catalog.table(name))]
         found = [table for sql in expressions for table in tables_read(sql, catalog)]
         self.reads = list(dict.fromkeys([*found, *named]))
+        self.lock = lock if self.reads else None
 
     def verify(self, db: Connection) -> None:
         opening = stand_ins(self.reads)
@@ -46,10 +48,12 @@ class ReadsOtherRows(TableRule[TableSpecT]):
         sources = (compose("(SELECT {}) AS {}", cells, ident(row)) for row in rows)
         return compose("({}SELECT {} FROM {})", opening, condition, join(", ", sources))
 
+
+class OtherRowsGate(RuleGate[RuleT]):
     def lookups(self, proof: Proof) -> list[Lookup]:
         """Directus passes the error of a DELETE through no filter, so the hook looks first."""
         key = self.table.single_key
-        breach = next((breach for breach in self.breaches if "delete" in breach.when), None)
+        breach = next((breach for breach in self.rule.breaches if "delete" in breach.when), None)
         if key is None or breach is None:
             return []
         query = compose(
@@ -61,6 +65,6 @@ class ReadsOtherRows(TableRule[TableSpecT]):
             key=ident("old", key),
             type=trusted(self.table.column(key).base_type),
             condition=breach.when["delete"],
-            exception_id=self.exception_of("old"),
+            exception_id=self.rule.exception_of("old"),
         )
         return [Lookup("delete", query)]

@@ -1,18 +1,20 @@
 """`related`: SQL that reads other rows must not be false when a row is written."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 from driftstop.findings import Finding
 from driftstop.policy.specs import Operation, RelatedSpec
-from driftstop.rules.ddl.steps import Wanted
 from driftstop.rules.ddl.triggers import TriggerEvent, TriggerSet
-from driftstop.rules.kinds.other_rows import ReadsOtherRows
+from driftstop.rules.kinds.other_rows import OtherRowsGate, ReadsOtherRows
 from driftstop.rules.proof.result import Proof
 from driftstop.rules.proof.scan import Probe, Tally
 from driftstop.rules.refusals import Breach
 from driftstop.rules.row_sql import changed, has_subquery, mentions_row, over_row
+from driftstop.rules.rule_backstop import RuleBackstop
+from driftstop.rules.rule_gate import RuleGate
 from driftstop.sources.postgres import Connection
 from driftstop.sources.tables import Firing
 from driftstop.sql.composer import TRUE, Sql, all_of, compose, trusted
@@ -22,13 +24,20 @@ from driftstop.words import counted
 class Related(ReadsOtherRows[RelatedSpec]):
     default_code = "RELATED_CHECK_FAILED"
 
-    def bind(self) -> None:
-        self.read_from([self.spec.must, *filter(None, [self.spec.when])], self.spec.reads)
-        self.broken = self.spec.message or f"The rule {self.name} must hold."
+    @cached_property
+    def gate(self) -> RuleGate[Any]:
+        return _Gate(self)
 
-    @property
-    def lock(self) -> str | None:
-        return self.spec.lock if self.reads else None
+    @cached_property
+    def backstop(self) -> RuleBackstop[Any]:
+        return _Backstop(self)
+
+    def bind(self) -> None:
+        self.read_from(
+            [self.spec.must, *filter(None, [self.spec.when])], self.spec.reads, self.spec.lock
+        )
+        self.purpose = f"checks writes to {self.table.label} against related rows"
+        self.broken = self.spec.message or f"The rule {self.name} must hold."
 
     def probes(self, db: Connection, proof: Proof) -> list[Probe]:
         spec = self.spec
@@ -48,7 +57,7 @@ class Related(ReadsOtherRows[RelatedSpec]):
         fix = "Edit those rows or the rows that they point at, or record an exception."
         return self.rows_finding(tally, message, fix)
 
-    def _applies(self, operation: Operation) -> Sql:
+    def applies(self, operation: Operation) -> Sql:
         """An update that changes nothing the rule reads passes, so old offenders stay editable."""
         row = "old" if operation == "delete" else "new"
         when = over_row(self.spec.when, self.table, row) if self.spec.when else TRUE
@@ -59,19 +68,23 @@ class Related(ReadsOtherRows[RelatedSpec]):
         when = {}
         for operation in self.spec.on:
             must = over_row(self.spec.must, self.table, "old" if operation == "delete" else "new")
-            when[operation] = all_of([self._applies(operation), compose("{} IS FALSE", must)])
+            when[operation] = all_of([self.applies(operation), compose("{} IS FALSE", must)])
         return [Breach(self.refusal(f"{self.table.label}: {self.broken}"), when)]
 
+
+class _Gate(OtherRowsGate[Related]):
     @property
     def guarded(self) -> Mapping[Operation, Sql]:
-        if has_subquery(self.spec.when or ""):
+        if has_subquery(self.rule.spec.when or ""):
             return super().guarded
-        return {operation: self._applies(operation) for operation in self.spec.on}
+        return {operation: self.rule.applies(operation) for operation in self.rule.spec.on}
 
+
+class _Backstop(RuleBackstop[Related]):
     @cached_property
     def triggers(self) -> TriggerSet:
         triggers = super().triggers
-        if not self.spec.early:
+        if not self.rule.spec.early:
             return triggers
         after_rows = (
             event
@@ -80,6 +93,3 @@ class Related(ReadsOtherRows[RelatedSpec]):
         )
         early = [TriggerEvent(event.table, event.firing | Firing.BEFORE) for event in after_rows]
         return replace(triggers, events=list(dict.fromkeys([*triggers.events, *early])))
-
-    def backstop(self, db: Connection, offences: Sequence[Finding]) -> list[Wanted]:
-        return [self.triggers.wanted(f"checks writes to {self.table.label} against related rows")]

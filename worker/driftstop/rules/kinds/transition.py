@@ -1,18 +1,18 @@
 """`transition`: a column starts in some states, and moves only along listed edges."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 from driftstop.errors import UncheckableError
-from driftstop.findings import Finding
 from driftstop.policy.specs import Operation, TransitionSpec
 from driftstop.rules.base import TableRule
-from driftstop.rules.ddl.steps import Wanted
 from driftstop.rules.members import Members
 from driftstop.rules.refusals import Breach
 from driftstop.rules.row_sql import changed
+from driftstop.rules.rule_gate import RuleGate
+from driftstop.rules.sight import Sees
 from driftstop.rules.writes import Write
-from driftstop.sources.postgres import Connection
 from driftstop.sql.composer import Sql, all_of, any_of, compose
 from driftstop.words import listed, quoted
 
@@ -22,13 +22,17 @@ class Transition(TableRule[TransitionSpec]):
 
     default_code = "TRANSITION_NOT_ALLOWED"
     precedence = 1
-    judged_by_worker = True
-    judges_in_bulk = True
+    sees = Sees.CHANGE
+
+    @cached_property
+    def gate(self) -> RuleGate[Any]:
+        return _Gate(self)
 
     def bind(self) -> None:
         spec = self.spec
         self.columns = (spec.column,)
         self.place = f"{self.table.label}.{spec.column}"
+        self.purpose = f"keeps {self.place} on its listed moves"
         self.members = Members(self.table.column(spec.column), {})
         targets = (state for states in spec.moves.values() for state in states)
         self.states = tuple(dict.fromkeys([*(spec.start or ()), *spec.moves, *targets]))
@@ -67,21 +71,16 @@ class Transition(TableRule[TransitionSpec]):
             words = f"starts as {' or '.join(spec.start)}, and {words}"
         return [Breach(self.refusal(f"{self.place} {words}.", field=spec.column), when)]
 
-    @property
-    def guarded(self) -> Mapping[Operation, Sql]:
-        return {"insert": compose("true"), "update": changed(self.table, self.columns)}
 
+class _Gate(RuleGate[Transition]):
     def plainly_passes(self, write: Write) -> bool:
-        column = self.spec.column
+        column = self.rule.spec.column
         if column not in write.values:
             return column not in write.generated
         state = write.values[column]
         if write.operation == "insert":
-            return write.draft or state in (self.spec.start or ())
+            return write.draft or state in (self.rule.spec.start or ())
         return all(
-            row.get(column) == state or state in self.spec.moves.get(row.get(column) or "", ())
+            row.get(column) == state or state in self.rule.spec.moves.get(row.get(column) or "", ())
             for row in write.rows
         )
-
-    def backstop(self, db: Connection, offences: Sequence[Finding]) -> list[Wanted]:
-        return [self.triggers.wanted(f"keeps {self.place} on its listed moves")]

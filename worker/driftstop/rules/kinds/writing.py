@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from driftstop.findings import Finding, State
 from driftstop.policy.specs import Operation, WritingSpec
@@ -15,6 +15,8 @@ from driftstop.rules.kinds.other_rows import ReadsOtherRows
 from driftstop.rules.proof.result import Proof
 from driftstop.rules.proof.scan import Probe, Tally
 from driftstop.rules.row_sql import changed, has_subquery, over_row
+from driftstop.rules.rule_backstop import RuleBackstop
+from driftstop.rules.rule_gate import RuleGate
 from driftstop.sources.postgres import Connection
 from driftstop.sources.tables import Column, Firing
 from driftstop.sql.composer import TRUE, Sql, all_of, compose, join, trusted
@@ -47,6 +49,14 @@ def differs(left: Sql, right: Sql) -> Sql:
 class WritingRule(ReadsOtherRows[WritingSpecT]):
     """Its offenders are the rows for which the trigger would have work to do."""
 
+    @cached_property
+    def gate(self) -> RuleGate[Any]:
+        return _Gate(self)
+
+    @cached_property
+    def backstop(self) -> RuleBackstop[Any]:
+        return _Backstop(self)
+
     @property
     @abstractmethod
     def runs_before(self) -> bool: ...
@@ -72,18 +82,8 @@ class WritingRule(ReadsOtherRows[WritingSpecT]):
     def is_due(self) -> Sql:
         return self.applies
 
-    @property
-    def lock(self) -> str | None:
-        return self.spec.lock if self.reads else None
-
     def conditions(self) -> list[Sql]:
         return [self.applies, self.has_work]
-
-    def prove(self, db: Connection) -> Proof:
-        proof = super().prove(db)
-        if proof.state is State.RATCHET:
-            return replace(proof, why="Its trigger runs for every write.")
-        return proof
 
     def probes(self, db: Connection, proof: Proof) -> list[Probe]:
         condition = self.of_stored_row(all_of(self.conditions()), "new", "old")
@@ -92,34 +92,45 @@ class WritingRule(ReadsOtherRows[WritingSpecT]):
         exception_id = self.exception_of(self.table.name)
         return [Probe(condition=condition, exception_id=exception_id, describe=self.describe)]
 
+
+class _Gate(RuleGate[WritingRule[Any]]):
     @property
     def guarded(self) -> Mapping[Operation, Sql]:
-        applies = TRUE if has_subquery(self.spec.when or "") else self.applies
-        edited = all_of([changed(self.table, self.columns), applies])
+        applies = TRUE if has_subquery(self.rule.spec.when or "") else self.rule.applies
+        edited = all_of([changed(self.table, self.rule.columns), applies])
         return {
-            operation: edited if operation == "update" else applies for operation in self.spec.on
+            operation: edited if operation == "update" else applies
+            for operation in self.rule.spec.on
         }
+
+
+class _Backstop(RuleBackstop[WritingRule[Any]]):
+    def prove(self, db: Connection) -> Proof:
+        proof = super().prove(db)
+        if proof.state is State.RATCHET:
+            return replace(proof, why="Its trigger runs for every write.")
+        return proof
 
     @cached_property
     def triggers(self) -> TriggerSet:
-        firing = Firing.ROW | (Firing.BEFORE if self.runs_before else Firing(0))
-        for operation in self.spec.on:
+        firing = Firing.ROW | (Firing.BEFORE if self.rule.runs_before else Firing(0))
+        for operation in self.rule.spec.on:
             firing |= Firing[operation.upper()]
-        turns = list(dict.fromkeys([self.table, *self.reads])) if self.lock else []
+        turns = list(dict.fromkeys([self.table, *self.rule.reads])) if self.rule.lock else []
         body = compose(
             _BODY,
-            prelude=join("", [take_turn(self.lock, turns)] if self.lock else []),
-            due=self.is_due,
+            prelude=join("", [take_turn(self.rule.lock, turns)] if self.rule.lock else []),
+            due=self.rule.is_due,
             exception_id=covering_id(trusted("TG_ARGV[0]::jsonb"), trusted("to_jsonb(new.*)")),
-            action=self.action,
+            action=self.rule.action,
         )
         return TriggerSet(
-            rule=self.name,
-            catalog=self.project.catalog,
+            rule=self.rule.name,
+            catalog=self.rule.project.catalog,
             table=self.table,
             body=body,
             events=[TriggerEvent(self.table, firing), *turn_events(turns)],
-            reads=self.reads,
-            exception_scopes=self.exception_scopes,
+            reads=self.rule.reads,
+            exception_scopes=self.rule.exception_scopes,
             hazards=(TURN_HAZARD.format(listed([t.label for t in turns])),) if turns else (),
         )

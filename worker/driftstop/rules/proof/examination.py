@@ -41,7 +41,7 @@ def prove(db: Connection, rule: TableRule[Any]) -> Proof:
 def _proof(db: Connection, rule: TableRule[Any]) -> Proof:
     if rule.table.planned:
         return Proof(State.ABSENT, f"The table {rule.table.label} has yet to be created.")
-    return rule.prove(db)
+    return rule.backstop.prove(db)
 
 
 def examine(

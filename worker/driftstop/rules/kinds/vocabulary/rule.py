@@ -1,43 +1,45 @@
 """`vocabulary`: a column holds only listed values, a table's values, or its field's choices."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 from driftstop.errors import UncheckableError
 from driftstop.findings import Finding, Severity
-from driftstop.policy.specs import Operation, VocabularySpec
+from driftstop.policy.specs import VocabularySpec
 from driftstop.rules.base import TableRule
-from driftstop.rules.ddl.constraints import wanted_check, wanted_validation
-from driftstop.rules.ddl.steps import Wanted
+from driftstop.rules.kinds.vocabulary.backstop import VocabularyBackstop
+from driftstop.rules.kinds.vocabulary.gate import VocabularyGate
 from driftstop.rules.kinds.vocabulary.live_choices import (
     directus_defaults,
-    live_choices,
-    live_defaults,
 )
-from driftstop.rules.kinds.vocabulary.proof import both, prove_required, prove_values
 from driftstop.rules.members import Members
 from driftstop.rules.proof.guards import not_null
-from driftstop.rules.proof.result import Proof, best
+from driftstop.rules.proof.result import Proof
 from driftstop.rules.proof.scan import Probe, Tally
-from driftstop.rules.refusals import Breach, ErrorMatch, Lookup, Refusal
+from driftstop.rules.refusals import Breach
 from driftstop.rules.row_sql import changed, matches
+from driftstop.rules.rule_gate import RuleGate
+from driftstop.rules.sight import Sees
 from driftstop.rules.stray_words import describe_choices, describe_missing, describe_strays
-from driftstop.rules.writes import Write
 from driftstop.sources.directus_metadata import allows_other, choices_of
 from driftstop.sources.postgres import Connection
 from driftstop.sql.composer import Sql, all_of, array, compose, ident
 from driftstop.words import listed, quoted
 
-IN_VOCABULARY_TABLE = "found"
-
 
 class Vocabulary(TableRule[VocabularySpec]):
     default_code = "VALUE_OUT_OF_VOCABULARY"
     precedence = 0
-    judged_by_worker = True
-    judges_in_bulk = True
-    judges_rows_alone = True
+    sees = Sees.ROW
+
+    @cached_property
+    def gate(self) -> RuleGate[Any]:
+        return VocabularyGate(self)
+
+    @cached_property
+    def backstop(self) -> VocabularyBackstop:
+        return VocabularyBackstop(self)
 
     def bind(self) -> None:
         spec, metadata = self.spec, self.project.metadata
@@ -48,7 +50,6 @@ class Vocabulary(TableRule[VocabularySpec]):
             self.column, metadata.field_meta(self.table.label, spec.column), spec.path
         )
         self.field = metadata.field_meta(self.table.label, spec.column, spec.path)
-        self._proofs: dict[bool, tuple[Proof, Proof | None]] = {}
         self.follows_choices = not (spec.values or spec.from_)
         self.values: tuple[str, ...] = spec.values or ()  # none where a table holds them
         self.tolerated: list[str] = []  # admitted on write, though the audit reports them
@@ -82,7 +83,7 @@ class Vocabulary(TableRule[VocabularySpec]):
         query = "ARRAY(SELECT {}::text FROM {} WHERE {})"
         return self.members.cast(compose(query, ident(source.column), self.reads[0].sql, where))
 
-    def _is_legal(self, allowed: Sql, *row: str) -> Sql:
+    def is_legal(self, allowed: Sql, *row: str) -> Sql:
         return compose("{} = ANY ({})", self.members.value(*row), allowed)
 
     def _strays_in(self, allowed: Sql, row: str) -> Sql:
@@ -92,32 +93,11 @@ class Vocabulary(TableRule[VocabularySpec]):
         if self.members.many:
             return compose("EXISTS ({})", self._strays_in(allowed, row))
         return compose(
-            "NOT {} AND {} IS NOT NULL", self._is_legal(allowed, row), ident(row, self.column.name)
+            "NOT {} AND {} IS NOT NULL", self.is_legal(allowed, row), ident(row, self.column.name)
         )
-
-    # Audit
-
-    def prove(self, db: Connection) -> Proof:
-        trigger = self.trigger_proof()
-        values, required = self._constraint_proofs(db)
-        return both(
-            best(filter(None, [values, trigger])),
-            required and best(filter(None, [required, trigger])),
-        )
-
-    def _constraint_proofs(
-        self, db: Connection, with_ours: bool = True
-    ) -> tuple[Proof, Proof | None]:
-        if with_ours in self._proofs:
-            return self._proofs[with_ours]
-        values, self.watches = prove_values(
-            db, self.project.catalog, self.table, self.members, self.spec, self.values, with_ours
-        )
-        required = self.spec.required and prove_required(db, self.table, self.column, with_ours)
-        return self._proofs.setdefault(with_ours, (values, required or None))
 
     def probes(self, db: Connection, proof: Proof) -> list[Probe]:
-        values, required = self._constraint_proofs(db)
+        values, required = self.backstop.constraint_proofs(db)
         row = self.table.name
         cell = ident(row, self.column.name)
         exception_id = self.exception_of(row)
@@ -154,7 +134,7 @@ class Vocabulary(TableRule[VocabularySpec]):
 
     def _missing(self, tally: Tally) -> Finding:
         return self.rows_finding(
-            tally, *describe_missing(self.place, tally), code=self._missing_code
+            tally, *describe_missing(self.place, tally), code=self.missing_code
         )
 
     def own_findings(self, db: Connection) -> list[Finding]:
@@ -172,10 +152,8 @@ class Vocabulary(TableRule[VocabularySpec]):
             )
         ]
 
-    # Gate
-
     @property
-    def _missing_code(self) -> str:
+    def missing_code(self) -> str:
         return self.spec.codes.missing or "VALUE_MISSING"
 
     @property
@@ -186,7 +164,7 @@ class Vocabulary(TableRule[VocabularySpec]):
         where = "".join(f" whose {name} is {listed(v)}" for name, v in source.where.items())
         return f"a {source.column} of {source.table}{where}"
 
-    def _breaches(self, allowed: Sql, legal: str) -> list[Breach]:
+    def breaches_of(self, allowed: Sql, legal: str) -> list[Breach]:
         stray = self._is_stray(allowed, "new")
         added = stray
         if self.members.many:
@@ -207,7 +185,7 @@ class Vocabulary(TableRule[VocabularySpec]):
             emptied = compose("{} AND {} IS NOT NULL", missing, ident("old", self.column.name))
             refusal = replace(
                 refusal,
-                code=self._missing_code,
+                code=self.missing_code,
                 message=f"{self.place} is required.",
                 type="required",
                 valid=None,
@@ -221,115 +199,4 @@ class Vocabulary(TableRule[VocabularySpec]):
         if self.tolerated:
             defaults = self.members.cast(self.members.within(array(self.tolerated)))
             allowed = compose("{} || {}", allowed, defaults)
-        return self._breaches(allowed, self._legal)
-
-    @property
-    def guarded(self) -> Mapping[Operation, Sql]:
-        return {"insert": compose("true"), "update": changed(self.table, self.columns)}
-
-    @cached_property
-    def _admitted(self) -> frozenset[str]:
-        values = () if self.members.many else (*self.values, *self.tolerated)
-        return frozenset(filter(self.members.fits, values))
-
-    def plainly_passes(self, write: Write) -> bool:
-        name = self.column.name
-        if name in write.unknown or name not in write.values:
-            return name not in write.generated
-        if write.values[name] is None:
-            return not self.spec.required or write.draft or write.leaves_alone(self.columns)
-        return (
-            write.values[name] in self._admitted
-            or write.lookups.get(self.name) == IN_VOCABULARY_TABLE
-            or write.leaves_alone(self.columns)
-            or (name in write.nested and self._is_relation_to_vocabulary)
-        )
-
-    @cached_property
-    def _is_relation_to_vocabulary(self) -> bool:
-        """Then a related row that Directus creates with the write is a legal value."""
-        source = self.spec.from_
-        if source is None or source.where or source.column != self.reads[0].single_key:
-            return False
-        ends = (self.table.label, self.column.name, self.reads[0].label)
-        return any(
-            (relation["many_collection"], relation["many_field"], relation["one_collection"])
-            == ends
-            for relation in self.project.metadata.relations
-        )
-
-    def refusal_of_invalid_value(self, cause: str) -> Refusal:
-        return self.refusals[0]
-
-    def lookups(self, proof: Proof) -> list[Lookup]:
-        """The worker cannot see a value that the writer has just added to the vocabulary table."""
-        if self.spec.from_ is None or self.members.many:
-            return []
-        query = compose(
-            "SELECT {} FROM {} WHERE {}::text = $1::jsonb -> 'values' ->> {} AND {}",
-            IN_VOCABULARY_TABLE,
-            self.reads[0].sql,
-            ident(self.spec.from_.column),
-            self.column.name,
-            matches(self.spec.from_.where),
-        )
-        return [Lookup("insert", query), Lookup("update", query)]
-
-    def error_matches(self, db: Connection, proof: Proof) -> list[ErrorMatch]:
-        values, required = self._constraint_proofs(db)
-        refusals: list[Refusal] = self.refusals
-        states = {c.name: "23503" for c in self.table.constraints if c.target_oid}
-        found = [
-            ErrorMatch(states.get(n, "23514"), refusals[0], n, self.columns) for n in values.by
-        ]
-        if self.column.enum_labels is not None:
-            found.append(ErrorMatch("22P02", refusals[0], columns=self.columns))
-        if required:
-            found.append(ErrorMatch("23502", refusals[1], columns=self.columns))
-            only_null = (name for name in required.by if name not in values.by)
-            found += (ErrorMatch("23514", refusals[1], n, self.columns) for n in only_null)
-        return found
-
-    # Backstop
-
-    @property
-    def trigger_breaches(self) -> list[Breach]:
-        if not self.follows_choices:
-            return self.breaches
-        catalog, spec = self.project.catalog, self.spec
-        choices = live_choices(catalog, self.table, spec.column, spec.path, self.inferred)
-        if spec.admit_defaults:
-            choices = compose(
-                "(SELECT list || {} FROM (SELECT {}) AS choices (list) WHERE list IS NOT NULL)",
-                self.members.within(live_defaults(catalog, self.table, self.column)),
-                choices,
-            )
-        allowed = self.members.cast(compose("{}::text[]", choices))
-        return self._breaches(allowed, "among the choices of its field")
-
-    def backstop(self, db: Connection, offences: Sequence[Finding]) -> list[Wanted]:
-        values, required = self._constraint_proofs(db, with_ours=False)
-        is_listed = self.spec.values and not self.members.many
-        legal = self._is_legal(self.allowed()) if is_listed else None
-        parts = [(values, self.code, legal, f"keeps {self.place} in its vocabulary")]
-        if required:
-            purpose = f"keeps null out of {self.place}"
-            parts.append((required, self._missing_code, not_null(self.column.name), purpose))
-        wanted = []
-        needs_trigger = False
-        for theirs, code, condition, purpose in parts:
-            is_clean = not self.exception_scopes and all(
-                offence.code != code for offence in offences
-            )
-            if theirs.state.covers_new_writes:
-                wanted.append(
-                    wanted_validation(self.name, self.table, theirs.by if is_clean else ())
-                )
-            elif condition and is_clean:
-                wanted.append(wanted_check(db, self.name, self.table, condition, purpose))
-            else:
-                needs_trigger = True
-        if needs_trigger:
-            purpose = f"refuses new stray values in {self.place}, and leaves older rows editable"
-            wanted.append(self.triggers.wanted(purpose))
-        return wanted
+        return self.breaches_of(allowed, self._legal)

@@ -130,7 +130,7 @@ def _gate_point(name: str, ruleset: Ruleset, result: AuditResult) -> GatePoint:
         return GatePoint(state=GateState.OFF, why="Its mode is audit, so writes are not judged.")
     if not isinstance(rule, TableRule) or rule.table.planned or name not in result.checked:
         return GatePoint(state=GateState.OFF, why="It cannot be applied to this database as it is.")
-    if rule.judged_by_worker:
+    if rule.gate.judges:
         if mode is Mode.WARN:
             return GatePoint(state=GateState.WARNS, why="A breach is logged and let through.")
         return GatePoint(state=GateState.REFUSES, why="A write that would break it is refused.")

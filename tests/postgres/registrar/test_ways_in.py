@@ -4,6 +4,7 @@ import json
 import re
 import runpy
 
+import jsonschema
 import pytest
 
 from driftstop import registrar
@@ -21,12 +22,21 @@ def test_the_routes_lead_from_a_request_to_a_draft_and_log_no_nonce(registry):
     try:
         worker.start()
 
+        document = worker.client.get("/openapi.json").json()
+
+        def as_documented(method, route, answer):
+            responses = document["paths"][f"/v1/registrar/{route}"][method]["responses"]
+            schema = responses[str(answer.status_code)]["content"]["application/json"]["schema"]
+            assert schema
+            jsonschema.validate(answer.json(), schema | {"components": document["components"]})
+            return answer.json()
+
         def get(route):
-            return worker.client.get(f"/v1/registrar/{route}").json()
+            return as_documented("get", route, worker.client.get(f"/v1/registrar/{route}"))
 
         def post(route, **body):
             answer = worker.client.post(f"/v1/registrar/{route}", body)
-            return answer.status_code, answer.json()
+            return answer.status_code, as_documented("post", route, answer)
 
         assert get("readiness")["ready"] is True
         short, ready = get("requests")["requests"]

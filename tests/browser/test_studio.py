@@ -233,7 +233,7 @@ def test_what_is_held_is_refused_in_words(page):
 
     visit(page, "registry")
     expect(page.get_by_text("Registration is held")).to_be_visible()
-    press(row(page, "DOT-ARTICLE-CHECK"), "Supersede")
+    press(row(page, "DOT-003"), "Supersede")
     press(page.locator(".v-drawer"), "Supersede")
     expect(page.get_by_role("alert")).to_contain_text("held until Postgres enforces it")
 

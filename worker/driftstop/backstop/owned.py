@@ -10,7 +10,7 @@ from driftstop.rules.ddl.steps import Lock, Step
 from driftstop.rules.ddl.triggers import drop_function, drop_trigger, recreate
 from driftstop.sources.catalog import Catalog
 from driftstop.sources.postgres import OWN_SCHEMA, Connection
-from driftstop.sources.tables import ConstraintKind, Index, Table, Trigger
+from driftstop.sources.tables import Index, Table, Trigger
 from driftstop.sql.composer import compose, ident, trusted
 
 _FUNCTIONS = """
@@ -39,28 +39,32 @@ def owned_objects(db: Connection, catalog: Catalog) -> list[Owned]:
         for trigger in table.triggers:
             if trigger.function.schema == OWN_SCHEMA:
                 callers[trigger.function.name].append((table, trigger))
-        found += _checks(table)
-        found += (_index(table, index) for index in table.indexes if is_ours(index.name))
+        found += _constraints(table)
+        constraints = {constraint.name for constraint in table.constraints}
+        indexes = (index for index in table.indexes if index.name not in constraints)
+        found += (_index(table, index) for index in indexes if is_ours(index.name))
     for (name,) in db.execute(_FUNCTIONS):
         if is_ours(name):
             found.append(_function(name, callers[name]))
     return [owned for owned in found if owned.removal.statements]
 
 
-def _checks(table: Table) -> Iterator[Owned]:
-    for check in table.constraints_of(ConstraintKind.CHECK):
-        if is_ours(check.name) and not check.inherited:
+def _constraints(table: Table) -> Iterator[Owned]:
+    for constraint in table.constraints:
+        if is_ours(constraint.name) and not constraint.inherited:
             add = "ALTER TABLE {} ADD CONSTRAINT {} {}"
             step = Step(
                 rule="",
                 table=table.label,
-                summary=f"Drop our CHECK {check.name}",
-                statements=(drop_constraint(table, check.name),),
+                summary=f"Drop our {constraint.kind.name} {constraint.name}",
+                statements=(drop_constraint(table, constraint.name),),
                 lock=Lock.ACCESS_EXCLUSIVE,
                 hazards=_HAZARD,
-                rollback=(compose(add, table.sql, ident(check.name), trusted(check.definition)),),
+                rollback=(
+                    compose(add, table.sql, ident(constraint.name), trusted(constraint.definition)),
+                ),
             )
-            yield Owned(check.name, step, is_debris=not check.validated)
+            yield Owned(constraint.name, step, is_debris=not constraint.validated)
 
 
 def _index(table: Table, index: Index) -> Owned:

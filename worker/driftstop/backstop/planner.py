@@ -10,6 +10,7 @@ from driftstop.errors import UncheckableError
 from driftstop.findings import Omission
 from driftstop.policy.model import Policy
 from driftstop.rules.base import TableRule
+from driftstop.rules.ddl.deferred_body import CREATE_SUSPECTS, SUSPECTS
 from driftstop.rules.ddl.names import owner_tag
 from driftstop.rules.ddl.refusing_body import TURNS
 from driftstop.rules.ddl.steps import BlockedError, Lock, Step, Wanted
@@ -64,7 +65,7 @@ def make_plan(
         try:
             _refuse_views(rule)
             with attempt(db):
-                wanted = rule.backstop(db, examined.offences[rule.name])
+                wanted = rule.backstop.wanted(db, examined.offences[rule.name])
         except BlockedError as blocked:
             plan.blockers.append(
                 Blocker(rule.name, rule.table.label, blocked.message, blocked.fix, blocked.rows)
@@ -167,6 +168,9 @@ def _groundwork(db: Connection, ruleset: Ruleset, steps: list[Step]) -> list[Ste
     if any(rule.lock for rule in ruleset.table_rules) and not has_own_table(db, TURNS[1]):
         create = "CREATE TABLE IF NOT EXISTS {} (name text PRIMARY KEY, holder xid8 NOT NULL)"
         statements.append(compose(create, ident(*TURNS)))
+    noting = (rule.at_commit and rule.backstop.notes_suspects for rule in ruleset.table_rules)
+    if any(noting) and not has_own_table(db, SUSPECTS[1]):
+        statements.append(compose(CREATE_SUSPECTS, ident(*SUSPECTS)))
     step = Step(
         rule=steps[0].rule if steps else NO_RULE,
         table=None,

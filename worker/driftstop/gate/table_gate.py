@@ -56,6 +56,11 @@ class GatedRule:
             self._breaches[operation] = ([breach.refusal for breach in breaches], conditions)
         self._always_held: set[Operation] = set()  # the payload does not show what they change
         self._left_to_postgres: set[Operation] = set()
+        if self.denies and proof.state.covers_new_writes and rule.at_commit:
+            # The gate's own verdict on a row marks the field, and is wrong only if one request
+            # writes that row twice. So it stays, unless the policy asks for the end state.
+            is_left = rule.spec.checked == "commit" or not rule.gate.judges
+            self._left_to_postgres = self.operations if is_left else set()
         if rule.table.before_triggers:
             self._allow_for_triggers(is_held=hold is not None)
 
@@ -87,6 +92,8 @@ class GatedRule:
         rule = self.rule
         if write.operation not in self._breaches or rule.gate.plainly_passes(write):
             return None
+        if write.draft and rule.at_commit:
+            return None  # it is judged when it is promoted
         unseen = write.unknown | write.nested
         if self.proof.state.covers_new_writes and unseen.intersection(rule.columns):
             return None  # Postgres will see the real value, and the related row

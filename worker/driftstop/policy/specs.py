@@ -105,6 +105,7 @@ class RuleSpec(Spec):
     needs: Texts = ()
     only_with: ColumnOfTable | None = None  # where that column is missing, the rule is skipped
     hold_writes: bool = True
+    checked: Literal["commit", "row"] | None = None  # None: as Directus's metadata calls for
     permanent: bool = False  # `apply --remove` leaves its backstop
     every: Literal["run", "daily", "weekly"] = "run"
     approvers: Texts = ()

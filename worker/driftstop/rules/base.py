@@ -17,6 +17,7 @@ from driftstop.rules.refusals import Breach, Refusal
 from driftstop.rules.rule_backstop import RuleBackstop
 from driftstop.rules.rule_gate import RuleGate
 from driftstop.rules.sight import Sees
+from driftstop.rules.timing import Timing
 from driftstop.sources.catalog import Catalog
 from driftstop.sources.directus_metadata import Metadata
 from driftstop.sources.postgres import Connection
@@ -34,6 +35,10 @@ class Project:
     catalog: Catalog
     metadata: Metadata
     exceptions: Mapping[str, Sequence[PolicyException]]  # by rule
+
+    @cached_property
+    def timing(self) -> Timing:
+        return Timing(self.catalog, self.metadata)
 
 
 class Rule(ABC, Generic[SpecT]):
@@ -101,6 +106,20 @@ class TableRule(Rule[TableSpecT]):
 
     def verify(self, db: Connection) -> None:
         """Have Postgres check the rule's own SQL and values."""
+
+    @cached_property
+    def why_at_commit(self) -> str | None:
+        """None where each row is judged as it is written."""
+        if self.spec.checked:
+            return "the policy says `checked: commit`" if self.spec.checked == "commit" else None
+        if not self.backstop.may_wait:
+            return None
+        compares = [self.table, *self.reads] if self.sees is Sees.OTHER_ROWS else []
+        return self.project.timing.why_at_commit(self.table, self.columns, compares)
+
+    @property
+    def at_commit(self) -> bool:
+        return self.why_at_commit is not None
 
     def probes(self, db: Connection, proof: Proof) -> list[Probe]:
         return []

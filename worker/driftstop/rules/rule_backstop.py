@@ -1,12 +1,14 @@
 """How Postgres comes to enforce a rule, and the proof that it does."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from driftstop.findings import Finding, State
+from driftstop.policy.specs import Operation
 from driftstop.rules.ddl import refusing_body as body
-from driftstop.rules.ddl.steps import Wanted
+from driftstop.rules.ddl.deferred_body import COST, deferred_body, deferred_events
+from driftstop.rules.ddl.steps import BlockedError, Wanted
 from driftstop.rules.ddl.triggers import TriggerEvent, TriggerSet, users_trigger
 from driftstop.rules.proof.result import Proof, best
 from driftstop.rules.refusals import Breach
@@ -32,7 +34,12 @@ class RuleBackstop(Generic[RuleT]):
 
     def wanted(self, db: Connection, offences: Sequence[Finding]) -> list[Wanted]:
         """What should stand, given the rows that break the rule now, excepted ones included."""
-        return [self.triggers.wanted(self.rule.purpose)]
+        return [self.wanted_trigger(self.rule.purpose)]
+
+    def wanted_trigger(self, purpose: str) -> Wanted:
+        self.refuse_if_it_cannot_wait()
+        is_deferred = any(event.deferred for event in self.triggers.events)
+        return self.triggers.wanted(f"{purpose}, at commit" if is_deferred else purpose)
 
     def prove(self, db: Connection) -> Proof:
         return self.trigger_proof() or Proof(State.ABSENT, "No trigger enforces it.")
@@ -40,8 +47,43 @@ class RuleBackstop(Generic[RuleT]):
     def trigger_proof(self) -> Proof | None:
         if not self.table.triggers:
             return None
-        proofs = [self.triggers.proof(), users_trigger(self.table, self.rule.columns)]
+        ours = self.triggers.proof()
+        if ours and not ours.state.covers_new_writes:
+            others = filter(None, (form.proof() for form in self.other_forms()))
+            ours = next((proof for proof in others if proof.state.covers_new_writes), ours)
+        proofs = [ours, users_trigger(self.table, self.rule.columns)]
         return best(filter(None, proofs)) if any(proofs) else None
+
+    @property
+    def may_wait(self) -> bool:
+        """Whether it is judged at commit where the metadata calls for that."""
+        return not self.table.is_partitioned
+
+    def refuse_if_it_cannot_wait(self) -> None:
+        if self.rule.at_commit and self.table.is_partitioned:
+            raise BlockedError(
+                f"{self.table.label} is partitioned, so no backstop on it can wait for the commit.",
+                "Set `checked: row` on the rule.",
+            )
+
+    @property
+    def timing_hazard(self) -> str:
+        way_out = "" if self.rule.spec.checked else " `checked: row` on the rule changes that."
+        return f"It is judged at commit, as {self.rule.why_at_commit}.{way_out}"
+
+    @cached_property
+    def may_defer(self) -> set[Operation]:
+        """At commit, a delete's cascade would have removed what the rule looks for."""
+        operations = {operation for breach in self.rule.breaches for operation in breach.when}
+        timing = self.rule.project.timing
+        if "delete" in operations and timing.delete_reaches(self.table, self.rule.reads):
+            operations.remove("delete")
+        return operations
+
+    @property
+    def notes_suspects(self) -> bool:
+        """Whether a write that is fine when it is made stays so, whatever follows it."""
+        return False
 
     @property
     def trigger_breaches(self) -> list[Breach]:
@@ -49,32 +91,44 @@ class RuleBackstop(Generic[RuleT]):
 
     @cached_property
     def triggers(self) -> TriggerSet:
-        breaches = self.trigger_breaches
-        # One call for all the rows of an INSERT is much faster.
-        in_bulk = self.rule.sees is not Sees.OTHER_ROWS and not (
-            self.table.has_children or self.table.is_partition
-        )
+        return self.build_triggers(self.trigger_breaches, self.rule.at_commit)
+
+    def other_forms(self) -> Iterator[TriggerSet]:
+        """They enforce the rule too, so neither an upgrade nor a new relation starts a hold."""
+        yield self.build_triggers(self.trigger_breaches, not self.rule.at_commit)
+
+    def build_triggers(self, breaches: Sequence[Breach], at_commit: bool) -> TriggerSet:
+        rule, table = self.rule, self.table
         operations = {operation for breach in breaches for operation in breach.when}
-        events = body.refusing_events(self.table, operations, in_bulk)
-        if "update" in operations and self.table.is_partitioned and self.rule.sees is not Sees.ROW:
-            events.append(TriggerEvent(self.table, body.BEFORE_MOVING))
-        prelude = [body.unless_columns_are_gone(self.rule.columns)] if self.rule.inferred else []
-        hazards = []
-        if self.rule.lock:
-            tables = list(dict.fromkeys([self.table, *self.rule.reads]))
+        deferred = self.may_defer if at_commit and not table.is_partitioned else set()
+        turns = list(dict.fromkeys([table, *rule.reads])) if rule.lock else []
+        prelude = [body.unless_columns_are_gone(rule.columns)] if rule.inferred else []
+        prelude += [body.take_turn(rule.lock, turns)] if rule.lock else []
+        hazards = [body.TURN_HAZARD.format(listed([t.label for t in turns]))] if turns else []
+        if deferred:
+            noted_as = rule.name if self.notes_suspects else None
+            events = deferred_events(table, operations, deferred, self.notes_suspects)
+            text = deferred_body(table, breaches, join("", prelude), deferred, noted_as)
+            hazards += [self.timing_hazard, COST.format(table.label)]
+        else:
+            # One call for all the rows of an INSERT is much faster.
+            in_bulk = not (rule.sees is Sees.OTHER_ROWS or table.has_children or table.is_partition)
+            events = body.refusing_events(table, operations, in_bulk)
+            if "update" in operations and table.is_partitioned and rule.sees is not Sees.ROW:
+                events.append(TriggerEvent(table, body.BEFORE_MOVING))
+            text = body.refusing_body(table, breaches, join("", prelude), in_bulk)
+        if turns:
             events = [event for event in events if event.firing != body.BEFORE_TRUNCATE]
-            events += body.turn_events(tables)
-            prelude.append(body.take_turn(self.rule.lock, tables))
-            hazards.append(body.TURN_HAZARD.format(listed([table.label for table in tables])))
+            events += body.turn_events(turns)
         return TriggerSet(
-            rule=self.rule.name,
-            catalog=self.rule.project.catalog,
-            table=self.table,
-            body=body.refusing_body(self.table, breaches, join("", prelude), in_bulk),
+            rule=rule.name,
+            catalog=rule.project.catalog,
+            table=table,
+            body=text,
             events=events,
-            reads=self.rule.reads,
-            exception_scopes=self.rule.exception_scopes,
+            reads=[*rule.reads, table] if deferred else rule.reads,
+            exception_scopes=rule.exception_scopes,
             refusals=[breach.refusal for breach in breaches],
             hazards=tuple(hazards),
-            precedence=self.rule.precedence,
+            precedence=rule.precedence,
         )

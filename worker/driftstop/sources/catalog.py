@@ -106,7 +106,7 @@ def _read(db: Connection, locked: set[int]) -> Catalog:
     for table, row in rows("triggers"):
         row[2] = Firing(row[2])
         row[6] = _arguments(row[6])
-        row[8:] = [functions.with_calls(Function(*row[8:]))]
+        row[9:] = [functions.with_calls(Function(*row[9:]))]
         table.triggers.append(Trigger(*row))
     for table, (firing, on_child, arguments, *row) in rows("before_triggers"):
         function = functions.with_calls(Function(*row))

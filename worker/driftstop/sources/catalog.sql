@@ -63,12 +63,14 @@ WHERE k.conrelid = ANY ($1::int8[]::oid[])
 ORDER BY k.conrelid, k.conname;
 
 -- name: indexes
--- Key parts are printed as SQL; INCLUDE columns are left out.
+-- Key parts are printed as SQL; INCLUDE columns are left out. A btree or a hash excludes only equals.
 SELECT i.indrelid::int8, c.relname, pg_get_indexdef(i.indexrelid), i.indisunique, i.indisprimary,
        i.indisvalid AND i.indisready,
        ARRAY(SELECT pg_get_indexdef(i.indexrelid, n, false) FROM generate_series(1, i.indnkeyatts) n),
-       pg_get_expr(i.indpred, i.indrelid)
-FROM pg_index i JOIN pg_class c ON c.oid = i.indexrelid
+       pg_get_expr(i.indpred, i.indrelid), i.indisexclusion AND m.amname IN ('btree', 'hash'),
+       NOT i.indimmediate AND EXISTS (SELECT FROM pg_constraint
+         WHERE conrelid = i.indrelid AND conindid = i.indexrelid AND contype <> 'f' AND condeferred)
+FROM pg_index i JOIN pg_class c ON c.oid = i.indexrelid JOIN pg_am m ON m.oid = c.relam
 WHERE i.indrelid = ANY ($1::int8[]::oid[])
 ORDER BY i.indrelid, c.relname;
 
@@ -80,7 +82,7 @@ SELECT t.tgrelid::int8, t.tgname, pg_get_triggerdef(t.oid), t.tgtype::int,
          JOIN pg_trigger copy ON copy.tgrelid = part.relid AND copy.tgname = t.tgname
          WHERE copy.tgenabled NOT IN ('O', 'A')),
        t.tgqual IS NOT NULL OR cardinality(t.tgattr::int2[]) > 0, t.tgnewtable, t.tgargs,
-       t.xmin::text || '/' || p.xmin::text,
+       t.xmin::text || '/' || p.xmin::text, t.tginitdeferred,
        n.nspname, p.proname, p.prosrc, p.prosecdef, p.provolatile = 'v', coalesce(p.proconfig, '{}'),
        l.lanname
 FROM pg_trigger t JOIN pg_proc p ON p.oid = t.tgfoid JOIN pg_namespace n ON n.oid = p.pronamespace

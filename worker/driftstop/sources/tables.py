@@ -101,6 +101,8 @@ class Index:
     valid: bool
     keys: tuple[str, ...]  # SQL
     predicate: str | None
+    excludes_equals: bool = False  # an EXCLUDE constraint that works as a unique key
+    deferred: bool = False
 
     @property
     def nulls_equal(self) -> bool:
@@ -143,6 +145,7 @@ class Trigger:
     new_table: str | None
     arguments: tuple[str, ...]
     revision: str  # changes whenever the trigger or its function does
+    deferred: bool
     function: Function
 
 

@@ -60,6 +60,10 @@ def wanted_index(
     existing = next((index for index in table.indexes if index.name == name), None)
     if existing and existing.valid and is_sound(existing):
         return Wanted((name,))
+    return Wanted((name,), (index_step(rule, table, name, definition, purpose),))
+
+
+def index_step(rule: str, table: Table, name: str, definition: Sql, purpose: str) -> Step:
     concurrent = builds_concurrently(table)
     create = compose(
         "CREATE UNIQUE INDEX " + ("CONCURRENTLY " if concurrent else "") + "{} ON {} {}",
@@ -71,7 +75,7 @@ def wanted_index(
     hazards = ["Reads the whole table, and fails if a duplicate arrived since the plan was made."]
     if concurrent:
         hazards.append("If it is interrupted it leaves an invalid index, which the next run drops.")
-    step = Step(
+    return Step(
         rule=rule,
         table=table.label,
         summary=f"Build a unique index that {purpose}",
@@ -83,7 +87,6 @@ def wanted_index(
         scans=True,
         after_failure=(drop,),
     )
-    return Wanted((name,), (step,))
 
 
 def builds_concurrently(table: Table) -> bool:

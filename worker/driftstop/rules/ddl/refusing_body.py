@@ -34,17 +34,19 @@ _TURN_FOR_ROW = """
     IF TG_NARGS = 0 THEN RETURN NULL; END IF;
   END IF;"""
 
-_BODY = """
+RAISE = """RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
+      TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
+      MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');"""
+
+_BODY = f"""
 #variable_conflict use_column
 DECLARE
   driftstop_refusal jsonb;
-BEGIN{prelude}
-  {branches}
+BEGIN{{prelude}}
+  {{branches}}
   END IF;
   IF driftstop_refusal IS NOT NULL THEN
-    RAISE USING ERRCODE = '23514', CONSTRAINT = TG_NAME, SCHEMA = TG_TABLE_SCHEMA,
-      TABLE = TG_TABLE_NAME, DETAIL = jsonb_build_object('driftstop', driftstop_refusal),
-      MESSAGE = concat(driftstop_refusal ->> 'code', ': ', driftstop_refusal ->> 'message');
+    {RAISE}
   END IF;
   RETURN coalesce(NEW, OLD);
 END
@@ -100,7 +102,12 @@ def refusing_events(table: Table, operations: set[Operation], in_bulk: bool) -> 
 
 
 def refusing_body(table: Table, breaches: Sequence[Breach], prelude: Sql, in_bulk: bool) -> Sql:
-    branches = []
+    return compose(_BODY, prelude=prelude, branches=branches(table, breaches, in_bulk))
+
+
+def branches(table: Table, breaches: Sequence[Breach], in_bulk: bool) -> Sql:
+    """An IF, but for its END IF, that sets `driftstop_refusal`."""
+    found = []
     for operation in ("insert", "update", "delete", "truncate"):
         tests = [
             (number, _test(table, breach, operation, in_bulk))
@@ -116,14 +123,14 @@ def refusing_body(table: Table, breaches: Sequence[Breach], prelude: Sql, in_bul
             if test is not None
         ]
         if steps:
-            branches.append(
+            found.append(
                 compose(
                     "TG_OP = {} THEN\n    IF {}\n    END IF;",
                     operation.upper(),
                     join("\n    ELSIF ", steps),
                 )
             )
-    return compose(_BODY, prelude=prelude, branches=compose("IF {}", join("\n  ELSIF ", branches)))
+    return compose("IF {}", join("\n  ELSIF ", found))
 
 
 def _test(table: Table, breach: Breach, operation: str, in_bulk: bool) -> Sql | None:

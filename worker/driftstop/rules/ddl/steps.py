@@ -13,6 +13,7 @@ class Lock(StrEnum):
     SHARE = "SHARE (writes wait until it is done)"
     SHARE_ROW_EXCLUSIVE = "SHARE ROW EXCLUSIVE (writes wait for a moment)"
     ACCESS_EXCLUSIVE = "ACCESS EXCLUSIVE (reads and writes wait for a moment)"
+    ACCESS_EXCLUSIVE_THROUGHOUT = "ACCESS EXCLUSIVE (reads and writes wait until it is done)"
 
     @property
     def stops_writers(self) -> bool:

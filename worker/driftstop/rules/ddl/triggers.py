@@ -30,10 +30,14 @@ class TriggerEvent:
     table: Table
     firing: Firing
     only_takes_turn: bool = False
+    deferred: bool = False
 
     @property
     def new_table(self) -> str | None:
         return NEW_ROWS if self.firing == Firing.INSERT else None
+
+    def fires_like(self, trigger: Trigger) -> bool:
+        return (trigger.firing, trigger.deferred) == (self.firing, self.deferred)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +72,9 @@ class TriggerSet:
         return Proof(State.RATCHET, why, scan_decides=True)
 
     def revision(self) -> str:
-        return " ".join(t.revision for t in map(self._installed, self.events) if t)
+        """Of whatever this rule has installed, in this form or another."""
+        found = [*map(self._installed, self.events), *(t for _, t in self._own_triggers())]
+        return " ".join(dict.fromkeys(trigger.revision for trigger in found if trigger))
 
     def wanted(self, purpose: str) -> Wanted:
         for event in self.events:
@@ -99,7 +105,12 @@ class TriggerSet:
 
     def _name(self, event: TriggerEvent) -> str:
         variant = f"{event.table.name}/{event.firing.value}"
-        return object_name(self.table.name, self.rule, variant, prefix=str(self.precedence))
+        # Under SET CONSTRAINTS IMMEDIATE, a suspect must be noted before it is judged.
+        is_early = not event.deferred and any(other.deferred for other in self.events)
+        prefix = "0" if is_early and Firing.BEFORE not in event.firing else str(self.precedence)
+        return object_name(
+            self.table.name, self.rule, variant + "/deferred" * event.deferred, prefix
+        )
 
     def _search_path(self) -> list[str]:
         """What the body needs of ours, in the same order, so that a name means the same."""
@@ -133,15 +144,17 @@ class TriggerSet:
             {"rule": r.rule, "code": r.code, "table": r.table, "message": r.message}
             for r in self.refusals
         ]
-        return json.dumps(list(self.exception_scopes)), json.dumps(wording)
+        arguments = json.dumps(list(self.exception_scopes)), json.dumps(wording)
+        return (*arguments, "commit") if event.deferred else arguments
 
     def _create(self, event: TriggerEvent) -> Sql:
         timing = "BEFORE" if Firing.BEFORE in event.firing else "AFTER"
         events = " OR ".join(str(write.name) for write in _WRITES if write in event.firing)
         referencing = f" REFERENCING NEW TABLE AS {NEW_ROWS}" if event.new_table else ""
         level = "ROW" if Firing.ROW in event.firing else "STATEMENT"
+        kind, when = ("CONSTRAINT ", " INITIALLY DEFERRED") if event.deferred else ("", "")
         return compose(
-            f"CREATE TRIGGER {{}} {timing} {events} ON {{}}{referencing}\n"
+            f"CREATE {kind}TRIGGER {{}} {timing} {events} ON {{}}{referencing}{when}\n"
             f"  FOR EACH {level} EXECUTE FUNCTION {{}}({{}})",
             ident(self._name(event)),
             event.table.sql,
@@ -156,14 +169,15 @@ class TriggerSet:
 
     def _installed(self, event: TriggerEvent) -> Trigger | None:
         """By its meaning first, and else by its name, so as to say what is wrong with it."""
-        alike = [t for t in event.table.triggers if t.firing == event.firing]
+        alike = [t for t in event.table.triggers if event.fires_like(t)]
         sound = (trigger for trigger in alike if self._flaw(event, trigger) is None)
         named = (trigger for trigger in alike if trigger.name == self._name(event))
         return next(sound, None) or next(named, None)
 
     def _is_current(self, event: TriggerEvent) -> bool:
         return any(
-            (trigger.name, trigger.firing) == (self._name(event), event.firing)
+            trigger.name == self._name(event)
+            and event.fires_like(trigger)
             and self._flaw(event, trigger) is None
             and trigger.arguments[1:] == self._arguments(event)[1:]
             and (
@@ -185,12 +199,13 @@ class TriggerSet:
             return f"{subject} runs a function that was edited, or made for another rule."
         if event.table.has_child_tables:
             return f"{subject} does not fire for the tables that inherit from it."
-        if self._has_arguments(event) and not self._excepts_no_more(trigger):
+        if self._has_arguments(event) and not self._excepts_no_more(event, trigger):
             return f"{subject} honours an exception that the policy does not have."
         return None
 
-    def _excepts_no_more(self, trigger: Trigger) -> bool:
-        installed = in_force(trigger.arguments[0]) if len(trigger.arguments) == 2 else None
+    def _excepts_no_more(self, event: TriggerEvent, trigger: Trigger) -> bool:
+        is_whole = len(trigger.arguments) == 2 + event.deferred
+        installed = in_force(trigger.arguments[0]) if is_whole else None
         return installed is not None and all(
             any(
                 old["scope"] == new["scope"] and (old["until"] or "~") <= (new["until"] or "~")

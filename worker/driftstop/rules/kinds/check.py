@@ -1,6 +1,7 @@
 """`check`: SQL over one row must not be false."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -11,10 +12,12 @@ from driftstop.findings import Finding, State
 from driftstop.policy.specs import CheckSpec
 from driftstop.rules.ddl.constraints import wanted_check, wanted_validation
 from driftstop.rules.ddl.steps import Wanted
+from driftstop.rules.ddl.triggers import TriggerSet
+from driftstop.rules.inferred.setting_guard import setting_stands
 from driftstop.rules.proof.guards import Implication, guards_on
 from driftstop.rules.proof.result import Proof, best
 from driftstop.rules.proof.scan import Tally
-from driftstop.rules.refusals import ErrorMatch, Refusal
+from driftstop.rules.refusals import Breach, ErrorMatch, Refusal
 from driftstop.rules.row_rule import RowRule
 from driftstop.rules.row_sql import (
     columns_read,
@@ -30,7 +33,7 @@ from driftstop.rules.rule_gate import RuleGate
 from driftstop.rules.stray_words import describe_missing
 from driftstop.rules.writes import Write
 from driftstop.sources.postgres import Connection, one_value, set_local
-from driftstop.sql.composer import Sql, compose, ident, trusted
+from driftstop.sql.composer import Sql, all_of, compose, ident, trusted
 from driftstop.sql.lexer import tokenize
 
 
@@ -123,6 +126,30 @@ class _Backstop(RuleBackstop[Check]):
             or has_subquery(self.rule.spec.must)
         )
 
+    @cached_property
+    def _setting_stands(self) -> Sql | None:
+        rule, project = self.rule, self.rule.project
+        if not rule.inferred:
+            return None
+        return setting_stands(rule.name, rule.spec.table, project.catalog, project.metadata)
+
+    def build_triggers(self, breaches: Sequence[Breach], at_commit: bool) -> TriggerSet:
+        """A CHECK could not end with the setting that it was inferred from."""
+        if (stands := self._setting_stands) is None:
+            return super().build_triggers(breaches, at_commit)
+        guarded = [
+            replace(breach, when={op: all_of([test, stands]) for op, test in breach.when.items()})
+            for breach in breaches
+        ]
+        triggers = super().build_triggers(guarded, at_commit)
+        fields = self.rule.project.catalog.table("directus_fields")
+        return replace(triggers, reads=[*triggers.reads, fields])
+
+    def other_forms(self) -> Iterator[TriggerSet]:
+        yield from super().other_forms()
+        if self._setting_stands:  # as 0.1.0 made it
+            yield super().build_triggers(self.trigger_breaches, at_commit=False)
+
     def prove(self, db: Connection) -> Proof:
         return best(filter(None, [self.constraint_proof(db), self.trigger_proof()]))
 
@@ -157,9 +184,10 @@ class _Backstop(RuleBackstop[Check]):
         is_clean = not offences and not self.rule.exception_scopes
         if theirs.state.covers_new_writes:
             return [wanted_validation(self.rule.name, self.table, theirs.by if is_clean else ())]
-        if is_clean and self._fits_a_check and not self.rule.spec.as_trigger:
+        needs_trigger = self.rule.spec.as_trigger or self.rule.at_commit or self._setting_stands
+        if is_clean and self._fits_a_check and not needs_trigger:
             must = trusted(self.rule.spec.must)
             return [
                 wanted_check(db, self.rule.name, self.table, must, f"requires {self.rule.shown}")
             ]
-        return [self.triggers.wanted(f"requires {self.rule.shown} of new and changed rows")]
+        return [self.wanted_trigger(f"requires {self.rule.shown} of new and changed rows")]

@@ -8,6 +8,7 @@ from driftstop.policy.specs import FrozenSpec, Operation
 from driftstop.rules.kinds.other_rows import OtherRowsGate, ReadsOtherRows
 from driftstop.rules.refusals import Breach
 from driftstop.rules.row_sql import changed, over_row
+from driftstop.rules.rule_backstop import RuleBackstop
 from driftstop.rules.rule_gate import RuleGate
 from driftstop.rules.writes import Write
 from driftstop.sql.composer import FALSE, Sql, all_of, any_of, compose
@@ -23,6 +24,10 @@ class Frozen(ReadsOtherRows[FrozenSpec]):
     @cached_property
     def gate(self) -> RuleGate[Any]:
         return _Gate(self)
+
+    @cached_property
+    def backstop(self) -> RuleBackstop[Any]:
+        return _Backstop(self)
 
     def bind(self) -> None:
         self.read_from([self.spec.while_], self.spec.reads, self.spec.lock)
@@ -73,3 +78,9 @@ class _Gate(OtherRowsGate[Frozen]):
 
     def plainly_passes(self, write: Write) -> bool:
         return bool(self._watched) and write.leaves_alone(self._watched)
+
+
+class _Backstop(RuleBackstop[Frozen]):
+    @property
+    def notes_suspects(self) -> bool:
+        return True

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from driftstop.policy.specs import Mode
 from driftstop.rules.base import TableRule, TableSpecT
 from driftstop.rules.proof.result import Proof
 from driftstop.rules.proof.stand_ins import stand_ins
@@ -55,6 +56,9 @@ class OtherRowsGate(RuleGate[RuleT]):
         key = self.table.single_key
         breach = next((breach for breach in self.rule.breaches if "delete" in breach.when), None)
         if key is None or breach is None:
+            return []
+        is_enforced = self.rule.spec.mode is Mode.DENY and proof.state.covers_new_writes
+        if is_enforced and self.rule.at_commit and "delete" in self.rule.backstop.may_defer:
             return []
         query = compose(
             "SELECT {code} FROM {table} AS old WHERE {key} IN (SELECT given::{type}"

@@ -1,6 +1,6 @@
 """`related`: SQL that reads other rows must not be false when a row is written."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -39,15 +39,19 @@ class Related(ReadsOtherRows[RelatedSpec]):
         self.purpose = f"checks writes to {self.table.label} against related rows"
         self.broken = self.spec.message or f"The rule {self.name} must hold."
 
-    def probes(self, db: Connection, proof: Proof) -> list[Probe]:
-        spec = self.spec
-        is_about_a_write = spec.on == ("delete",) or any(
+    @property
+    def is_about_a_write(self) -> bool:
+        """Then stored rows cannot show whether it was kept."""
+        return self.spec.on == ("delete",) or any(
             mentions_row(sql, self.table, "old") for sql in self.expressions
         )
+
+    def probes(self, db: Connection, proof: Proof) -> list[Probe]:
+        spec = self.spec
         broken = compose("({}) IS FALSE", trusted(spec.must))
         applies = trusted(spec.when) if spec.when else TRUE
         condition = self.of_stored_row(all_of([applies, broken]), "new")
-        if not spec.audit or is_about_a_write or condition is None:
+        if not spec.audit or self.is_about_a_write or condition is None:
             return []
         exception_id = self.exception_of(self.table.name)
         return [Probe(condition=condition, exception_id=exception_id, describe=self._describe)]
@@ -81,10 +85,17 @@ class _Gate(OtherRowsGate[Related]):
 
 
 class _Backstop(RuleBackstop[Related]):
-    @cached_property
-    def triggers(self) -> TriggerSet:
-        triggers = super().triggers
-        if not self.rule.spec.early:
+    @property
+    def may_wait(self) -> bool:
+        return super().may_wait and not self.rule.spec.early
+
+    @property
+    def notes_suspects(self) -> bool:
+        return self.rule.is_about_a_write or not self.rule.spec.audit
+
+    def build_triggers(self, breaches: Sequence[Breach], at_commit: bool) -> TriggerSet:
+        triggers = super().build_triggers(breaches, at_commit)
+        if at_commit or not self.rule.spec.early:
             return triggers
         after_rows = (
             event

@@ -1,7 +1,7 @@
 """What `derived` and `cascade` share: a trigger that writes, where the others refuse."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -82,6 +82,10 @@ class WritingRule(ReadsOtherRows[WritingSpecT]):
     def is_due(self) -> Sql:
         return self.applies
 
+    @cached_property
+    def why_at_commit(self) -> str | None:
+        return None  # it refuses nothing, and its writes cannot wait
+
     def conditions(self) -> list[Sql]:
         return [self.applies, self.has_work]
 
@@ -105,6 +109,9 @@ class _Gate(RuleGate[WritingRule[Any]]):
 
 
 class _Backstop(RuleBackstop[WritingRule[Any]]):
+    def other_forms(self) -> Iterator[TriggerSet]:
+        return iter(())
+
     def prove(self, db: Connection) -> Proof:
         proof = super().prove(db)
         if proof.state is State.RATCHET:

@@ -9,6 +9,7 @@ from driftstop.rules.ddl.constraints import wanted_index
 from driftstop.rules.ddl.names import is_ours
 from driftstop.rules.ddl.steps import BlockedError, Wanted, refuse_child_tables
 from driftstop.rules.ddl.triggers import users_trigger
+from driftstop.rules.kinds.unique.deferred import wanted_deferred_key
 from driftstop.rules.kinds.unique.index_proof import IndexProver
 from driftstop.rules.kinds.unique.key import MOST_SURPLUS_ROWS, UniqueKey
 from driftstop.rules.kinds.unique.surplus import Surplus, installed_surpluses
@@ -34,8 +35,9 @@ class UniqueBackstop(RuleBackstop["Unique"]):
                     self.table, self.rule.spec.model_copy(update={"ignore_empty": False})
                 )
                 proofs += filter(None, [replace(surplus, key=wider).proof(prover)])
+        as_keys = {index.name for index in self.table.indexes if index.excludes_equals}
         for exclusion in self.table.constraints_of(ConstraintKind.EXCLUSION):
-            if set(exclusion.columns) & set(self.rule.spec.columns):
+            if exclusion.name not in as_keys and {*exclusion.columns} & {*self.rule.spec.columns}:
                 why = f"The exclusion constraint {exclusion.name} may enforce it, unprovably."
                 proofs.append(Proof(State.UNPROVEN, why))
         proofs += filter(None, [users_trigger(self.table, self.rule.spec.columns)])
@@ -84,12 +86,15 @@ class UniqueBackstop(RuleBackstop["Unique"]):
             proof = IndexProver(db, self.table, self.rule.spec).prove(index, scope)
             return proof is not None and proof.state is State.PRESENT
 
-        return wanted_index(
-            self.rule.name, self.table, self.rule.key.index_definition(scope), purpose, is_sound
-        )
+        name, key = self.rule.name, self.rule.key
+        if self.rule.at_commit:
+            return wanted_deferred_key(name, key, scope, purpose, self.timing_hazard, is_sound)
+        definition = key.index_definition(scope, db.info.server_version >= 150000)
+        return wanted_index(name, self.table, definition, purpose, is_sound)
 
     def _refuse_what_no_index_covers(self) -> None:
         refuse_child_tables(self.table)
+        self.refuse_if_it_cannot_wait()
         as_written = set(self.rule.spec.columns).difference(self.rule.spec.canonical)
         if not as_written.issuperset(self.table.partition_key):
             raise BlockedError(

@@ -80,7 +80,6 @@ class UniqueGate(RuleGate["Unique"]):
             for name in other.by
         )
         indexes = dict.fromkeys([*proof.by, *others])
-        return [
-            ErrorMatch("23505", self.rule.refusals[0], name, self.rule.spec.columns)
-            for name in indexes
-        ]
+        states = {index.name: "23P01" for index in self.table.indexes if index.excludes_equals}
+        refusal, columns = self.rule.refusals[0], self.rule.spec.columns
+        return [ErrorMatch(states.get(name, "23505"), refusal, name, columns) for name in indexes]

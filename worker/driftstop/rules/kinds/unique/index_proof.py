@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from itertools import pairwise
 
@@ -18,6 +18,7 @@ from driftstop.sql.composer import TRUE, Sql, compose, ident, text_of, trusted
 from driftstop.sql.lexer import tokenize
 from driftstop.words import listed
 
+_IN_ARRAY = re.compile(r"\(?ARRAY\[(.*)\]\)?", re.DOTALL)
 _FOLDS = {"lower", "upper"}
 _TRIMS = {"btrim", "trim"}
 # Functions that turn equal values into equal values, and never a value into null.
@@ -42,11 +43,12 @@ class IndexProver:
 
     def prove(self, index: Index, scope: Sql) -> Proof | None:
         """None where the index has nothing to do with the rule. `scope` picks the rule's rows."""
+        index = _as_plain_key(index)
         read = [columns_read(key, self.table) for key in index.keys]
         shared = {column for columns in read for column in columns} & set(self.spec.columns)
         if not index.unique or not shared:
             return None
-        who = f"The unique index {index.name}"
+        who = _called(index)
         fits = [
             self._fit(key, columns, index) for key, columns in zip(index.keys, read, strict=True)
         ]
@@ -82,7 +84,7 @@ class IndexProver:
     def _enforcing(
         self, index: Index, shared: set[str], coarser: bool, exact: bool | None
     ) -> Proof:
-        who = f"The unique index {index.name} enforces it"
+        who = f"{_called(index)} enforces it{' at commit' * index.deferred}"
         left_out = [column for column in self.spec.columns if column not in shared]
         if left_out:
             excess = f"rows that differ only in {listed(left_out)}"
@@ -147,6 +149,20 @@ class IndexProver:
         if implication.holds():
             return True
         return False if implication.has_counterexample() else None
+
+
+def _called(index: Index) -> str:
+    return f"The {'exclusion constraint' if index.excludes_equals else 'unique index'} {index.name}"
+
+
+def _as_plain_key(index: Index) -> Index:
+    """The unique index that it amounts to, without constant parts or arrays around its parts."""
+    keys = tuple(key for key in index.keys if key.strip("()") != "true")
+    inner = [found[1] for key in keys if (found := _IN_ARRAY.fullmatch(key))]
+    index = replace(index, keys=keys, unique=index.unique or index.excludes_equals)
+    if len(inner) != len(keys):
+        return index
+    return replace(index, keys=tuple(inner), definition=f"{index.definition} NULLS NOT DISTINCT")
 
 
 def _functions(key: str) -> set[str]:

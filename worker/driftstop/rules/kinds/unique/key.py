@@ -84,9 +84,15 @@ class UniqueKey:
         cells = (ident(row, name) for name in self.spec.canonical)
         return any_of(compose("{} <> {}", cell, canonical(cell)) for cell in cells)
 
-    def index_definition(self, scope: Sql) -> Sql:
-        nulls = " NULLS NOT DISTINCT" if self.spec.nulls == "equal" else ""
-        definition = compose("({})" + nulls, join(", ", self.parts()))
+    def index_parts(self) -> list[Sql]:
+        """Inside an array, one null equals another."""
+        template = "(ARRAY[{}])" if self.spec.nulls == "equal" else "{}"
+        return [compose(template, part) for part in self.parts()]
+
+    def index_definition(self, scope: Sql, has_nulls_not_distinct: bool = True) -> Sql:
+        definition = compose("({})", join(", ", self.index_parts()))
+        if self.spec.nulls == "equal" and has_nulls_not_distinct:
+            definition = compose("({}) NULLS NOT DISTINCT", join(", ", self.parts()))
         return definition if scope is TRUE else compose("{} WHERE {}", definition, scope)
 
     def duplicates(self, db: Connection, exception_id: Sql) -> Sql:

@@ -89,7 +89,7 @@ class VocabularyBackstop(RuleBackstop["Vocabulary"]):
                 wanted.append(
                     wanted_validation(self.rule.name, self.table, theirs.by if is_clean else ())
                 )
-            elif condition and is_clean:
+            elif condition and is_clean and not self.rule.at_commit:
                 wanted.append(wanted_check(db, self.rule.name, self.table, condition, purpose))
             else:
                 needs_trigger = True
@@ -97,5 +97,5 @@ class VocabularyBackstop(RuleBackstop["Vocabulary"]):
             purpose = (
                 f"refuses new stray values in {self.rule.place}, and leaves older rows editable"
             )
-            wanted.append(self.triggers.wanted(purpose))
+            wanted.append(self.wanted_trigger(purpose))
         return wanted

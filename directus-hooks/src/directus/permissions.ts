@@ -1,6 +1,7 @@
 import type { Accountability, Permission, SchemaOverview } from '@directus/types';
 import type { Knex } from 'knex';
 import { Unavailable } from '../worker/unavailable.js';
+import type { LoadInternal } from './internals.js';
 
 interface Context {
   knex: Knex;
@@ -26,14 +27,9 @@ export type FetchPermissions = (options: Options, context: Context) => Promise<P
 /**
  * No service gives an extension a caller's presets, and a second reading of policies, IP ranges
  * and `$CURRENT_USER` could disagree with Directus's. So we use its own cached functions.
- *
- * Call this while the hook registers. An extensions folder can lie anywhere, so `@directus/api`
- * may not resolve from it, but the module that is calling us is part of that package.
  */
-export function directusPermissions(): FetchPermissions {
-  const root = /(file:\/\/.*\/)extensions\/manager\.js/.exec(new Error().stack ?? '')?.[1];
-  const load = (name: string): Promise<Partial<Modules>> =>
-    import(root ? `${root}permissions/lib/${name}.js` : `@directus/api/permissions/lib/${name}`);
+export function directusPermissions(loadInternal: LoadInternal): FetchPermissions {
+  const load = (name: string) => loadInternal<Partial<Modules>>(`permissions/lib/${name}`);
   let loading: Promise<Modules> | undefined;
 
   return async (options, context) => {

@@ -70,7 +70,8 @@ export class Gate {
     return Boolean(clientOf(this.parts.database).pool?.numPendingAcquires());
   }
 
-  private async decide(write: Write): Promise<Refusal | null> {
+  /** The bare verdict, which is neither recorded nor fit to show to any caller. */
+  async decide(write: Write): Promise<Refusal | null> {
     const { access, api, publication, scope } = this.parts;
     const { action, collection } = write;
     const deadline = new Deadline(this.hurried ? HURRIED_MS : CHECK_MS);
@@ -85,13 +86,13 @@ export class Gate {
       const given = newValues(write, table, await access.presets(write));
       const covered = !write.draft && memory?.covered.get(collection) === view;
       if (covered && !leavesRequiredEmpty(write, table, given)) {
-        memory.latest.set(collection, { write, governed, given });
+        memory.expect({ write, governed, given });
         return null;
       }
 
       const facts = await readFacts(write, table, given, deadline);
       const pending = { write, governed, given, lookups: facts.lookups };
-      memory?.latest.set(collection, pending);
+      memory?.expect(pending);
       const question = questionAbout(pending, facts);
       if (memory?.wasAllowed(question)) return null;
 

@@ -1,4 +1,5 @@
 import type { EventContext, HookConfig, PrimaryKey } from '@directus/types';
+import { directusInternals } from '../directus/internals.js';
 import { directusPermissions } from '../directus/permissions.js';
 import { status } from '../status.js';
 import { WorkerClient } from '../worker/client.js';
@@ -31,7 +32,8 @@ export default (({ filter, action: after }, { database, env, getSchema, logger, 
   const api = new GateApi(new WorkerClient(env));
   const publication = new Publication(database);
   const scope = new Scope(publication, api);
-  const access = new Access(services, directusPermissions());
+  const load = directusInternals();
+  const access = new Access(services, directusPermissions(load));
   const backstops = new Backstops(database, publication, api);
   const warn = (message: string) => {
     logger.warn(message);
@@ -55,6 +57,7 @@ export default (({ filter, action: after }, { database, env, getSchema, logger, 
       schema: context.schema ?? (await getSchema({ database: context.database })),
       accountability: context.accountability,
     };
+    backstops.follow(write.database);
     await gate.judge(write);
     if (savesVersion(collection, action)) {
       await judgeVersions(write, { access, gate, publication, services });
@@ -88,10 +91,12 @@ export default (({ filter, action: after }, { database, env, getSchema, logger, 
 
   filter('database.error', (error) => backstops.translate(error));
   filter('request.error', restoreDetails);
+  database.on('query', backstops.journal.note);
   database.on('query-error', backstops.observe);
 
   shared[CLOSE_PREVIOUS]?.();
   shared[CLOSE_PREVIOUS] = () => {
+    database.off('query', backstops.journal.note);
     database.off('query-error', backstops.observe);
     publication.close();
   };

@@ -2,7 +2,9 @@ import * as v from 'valibot';
 import { parseJson } from '../worker/client.js';
 import { Refusal } from '../worker/protocol.js';
 import type { Manifest, Table } from '../worker/protocol.js';
+import { isOurs } from './object-names.js';
 
+export const DEADLOCK = '40P01';
 const CHECK_VIOLATION = '23514';
 const TriggerDetail = v.object({ driftstop: Refusal });
 
@@ -21,6 +23,8 @@ export interface PostgresError extends Error {
 export interface Statement {
   method?: string;
   sql?: string;
+  /** Names the connection. */
+  __knexUid?: string;
 }
 
 /** The refusal that a Driftstop trigger raised, in the manifest's words where it has them. */
@@ -41,16 +45,37 @@ export function constraintRefusal(
 ): Refusal | undefined {
   const target = targetOf(sql);
   // Deleting a row that others point to also violates their foreign key, but breaks no rule.
-  const mayBeOwn = error.code !== '23503' || error.table === target;
+  const mayBeOwn =
+    error.code !== '23503' ||
+    isOurs(error.constraint) ||
+    (error.table === target && !sql.startsWith('delete'));
   const named = manifest?.tables.get(error.table ?? '');
   const isNamed = mayBeOwn && named?.schema === error.schema;
   // An enum's or a domain's error names no table, and a partition's names the partition. One that
   // arose inside a trigger has `where`.
-  const isOfTarget = error.table === undefined || error.where === undefined;
+  const isOfTarget =
+    !sql.startsWith('delete') && (error.table === undefined || error.where === undefined);
   return (
     (isNamed ? refusalAmong(named, error, sql) : undefined) ??
     (isOfTarget ? refusalAmong(manifest?.tables.get(target), error, sql) : undefined)
   );
+}
+
+/**
+ * Two writers of one key can each wait for the other's row as they commit. Postgres ends one, which
+ * has lost the race. Were Directus to try it again, a crowd of them could keep each other waiting.
+ */
+export function raceRefusal(error: PostgresError, manifest?: Manifest): Refusal | undefined {
+  const waited = /(index tuple|exclusion constraint).* relation "(.*)"/.exec(error.where ?? '');
+  if (error.code !== DEADLOCK || !waited || !manifest) return undefined;
+  const [, on, relation = ''] = waited;
+  const suspects =
+    on === 'index tuple'
+      ? [...manifest.tables.values()]
+          .flatMap(({ backstops }) => backstops)
+          .filter(({ constraint }) => constraint === relation)
+      : manifest.tables.get(relation)?.backstops.filter(({ sqlstate }) => sqlstate === '23P01');
+  return suspects?.length === 1 ? suspects[0]?.refusal : undefined;
 }
 
 function refusalAmong(table: Table | undefined, error: PostgresError, sql: string) {
@@ -70,7 +95,7 @@ function concerns({ columns }: Table['backstops'][number], column?: string): boo
 }
 
 const NAME = '"((?:[^"]|"")+)"';
-const TARGET = new RegExp(`^(?:insert into|update) ${NAME}`);
+const TARGET = new RegExp(`^(?:insert into|update|delete from) ${NAME}`);
 const INSERTED = new RegExp(`^insert into ${NAME} \\((.*?)\\) values \\((.*?)\\)`, 's');
 
 export function targetOf(sql: string): string {

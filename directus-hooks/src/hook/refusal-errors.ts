@@ -52,13 +52,21 @@ export function plainError(refusal: Refusal): DirectusError {
 }
 
 export function unavailableError(reason: string): DirectusError {
-  const code = 'GATE_UNAVAILABLE';
+  return noVerdictError('GATE_UNAVAILABLE', reason);
+}
+
+export function backstopFailedError(reason: string): DirectusError {
+  return noVerdictError('BACKSTOP_FAILED', reason);
+}
+
+function noVerdictError(code: string, reason: string): DirectusError {
   return new DirectusError(503, 'SERVICE_UNAVAILABLE', `${code}: Nothing was saved. ${reason}`, {
     driftstop: { code },
   });
 }
 
-export function isRefusal(error: unknown): boolean {
+/** Also true where there was no verdict. */
+export function isRefusal(error: unknown): error is DirectusError {
   return isRecord(error) && isRecord(error.extensions) && 'driftstop' in error.extensions;
 }
 

@@ -19,7 +19,7 @@ export interface Pending {
 }
 
 const memories = new WeakMap<Knex, TransactionMemory>();
-const latestByError = new WeakMap<object, Map<string, Pending>>();
+const byError = new WeakMap<object, TransactionMemory>();
 
 /** What one transaction has been told already, so that a batch need not ask for every row. */
 export class TransactionMemory {
@@ -27,6 +27,8 @@ export class TransactionMemory {
   readonly covered = new Map<string, string>();
   /** By collection, the latest write, if it was governed. */
   readonly latest = new Map<string, Pending>();
+  /** Every governed write, in order: an error at commit can be about any of them. */
+  readonly history: Pending[] = [];
   /** By caller, then by action and collection. */
   readonly presets = new Map<Accountability, Map<string, object>>();
   private readonly allowed = new Set<string>();
@@ -39,15 +41,20 @@ export class TransactionMemory {
     return memory;
   }
 
-  static latestBefore(error: object, collection: string): Pending | undefined {
-    return latestByError.get(error)?.get(collection);
+  static behind(error: object): TransactionMemory | undefined {
+    return byError.get(error);
   }
 
   private constructor(transaction: Knex) {
     // Ahead of the listener that passes the error on to the pool's, and so to `Backstops`.
     (transaction.client as EventEmitter).prependListener('query-error', (error: object) =>
-      latestByError.set(error, this.latest),
+      byError.set(error, this),
     );
+  }
+
+  expect(pending: Pending): void {
+    this.latest.set(pending.write.collection, pending);
+    this.history.push(pending);
   }
 
   wasAllowed(question: string): boolean {

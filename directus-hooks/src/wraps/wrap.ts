@@ -63,12 +63,12 @@ export function wrapMethod<Self, Args extends unknown[], Result>(
   const known = slots.get(owner) ?? new Map<string, Slot>();
   const taken = known.get(name);
   if (taken) {
-    taken.around = around as Slot['around'];
+    taken.around = around as unknown as Slot['around'];
     return;
   }
 
   const methods = owner as Record<string, Method>;
-  const slot = { original: methods[name], around } as Slot;
+  const slot = { original: methods[name], around } as unknown as Slot;
   const proceed = (self: unknown, ...args: unknown[]) => slot.original.apply(self, args);
   slots.set(owner, known.set(name, slot));
   methods[name] = function (...args) {

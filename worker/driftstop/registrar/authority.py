@@ -70,7 +70,7 @@ class Governance:
             )
         if causes := "; ".join(self._instabilities()):
             fix = "Record one accountable owner for a scope, and one version of the policy."
-            yield Reason(UNSTABLE, f"An effect cannot name its authority: {causes}.", fix)
+            yield Reason(UNSTABLE, f"The authority to register is unclear: {causes}.", fix)
 
     def authority_over(self, code: str) -> Authority:
         """The owner of `SCOPE/CODE` comes before the owner of `SCOPE`."""

@@ -63,7 +63,7 @@ def insert_into(table: Sql, row: Mapping[str, object]) -> Sql:
 
 
 def spent_request(request: str) -> RefusedError:
-    message = f"Request {request} has bought its one registration. Have a new request approved."
+    message = f"Request {request} has been used for a registration. Have a new request approved."
     return RefusedError("REQUEST_SPENT", message)
 
 

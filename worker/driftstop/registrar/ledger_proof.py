@@ -124,7 +124,7 @@ class LedgerProof:
         if is_conflated:
             message = (
                 "The effect and the nonce share a key or a table. Each needs its own, or a fresh"
-                " nonce could buy an effect again, and one nonce many effects."
+                " nonce could register a file again, and one nonce many files."
             )
             yield Reason("LOGICAL_KEY_AND_NONCE_CONFLATED", message, _OWN_TABLES)
 

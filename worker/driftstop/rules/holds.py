@@ -49,8 +49,8 @@ def hold_of(
     if not reasons:
         return None
     message = (
-        f"{rule.table.label}: writes that the rule {rule.name} must judge are held until Postgres"
-        " enforces it. An admin can run driftstop audit to see what is missing."
+        f"{rule.table.label}: some changes are paused until an admin finishes setting up the rule"
+        f" {rule.name}. driftstop audit says what is missing."
     )
     return Hold(
         rule.name, spec.codes.hold or "WRITE_HELD", rule.table.label, message, tuple(reasons)

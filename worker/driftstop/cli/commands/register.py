@@ -59,7 +59,7 @@ def command(
         bool, typer.Option("--dry-run", help="Give the identity and the verdict; keep nothing.")
     ] = False,
     readiness: Annotated[
-        bool, typer.Option("--readiness", help="Say what holds it.", rich_help_panel=_INSTEAD)
+        bool, typer.Option("--readiness", help="Say why it is held.", rich_help_panel=_INSTEAD)
     ] = False,
     requests: Annotated[
         bool, typer.Option("--requests", help="List approved requests.", rich_help_panel=_INSTEAD)

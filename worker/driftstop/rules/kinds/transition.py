@@ -32,7 +32,7 @@ class Transition(TableRule[TransitionSpec]):
         spec = self.spec
         self.columns = (spec.column,)
         self.place = f"{self.table.label}.{spec.column}"
-        self.purpose = f"keeps {self.place} on its listed moves"
+        self.purpose = f"allows only the listed changes of {self.place}"
         self.members = Members(self.table.column(spec.column), {})
         targets = (state for states in spec.moves.values() for state in states)
         self.states = tuple(dict.fromkeys([*(spec.start or ()), *spec.moves, *targets]))

@@ -168,7 +168,9 @@ export class Backstops {
   private async lookAfterAll(pending: Pending | undefined): Promise<void> {
     if (pending?.write.action !== 'create') return;
     const known = pending.lookups ?? {};
-    const wanted = lookupsFor(pending.write, pending.governed.table).filter(({ id }) => !known[id]);
+    const wanted = lookupsFor(pending.write, pending.governed.table).filter(
+      ({ id }) => !(id in known),
+    );
     if (wanted.length === 0) return;
 
     const connection = new SideConnection(this.database);

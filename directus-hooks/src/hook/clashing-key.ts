@@ -8,12 +8,14 @@ export function holdsClashingKey({ detail = '' }: PostgresError, row: object): b
 
   const agreed = Object.entries(row).flatMap(([column, value]) => {
     const place = parts.findIndex((part) => columnIn(part) === column);
-    return place < 0 ? [] : [String(value).toLowerCase() === values[place]];
+    return place < 0
+      ? []
+      : [String(value).toLowerCase() === values[place]?.replace(/^\{(.*)\}$/s, '$1')];
   });
   return agreed.length > 0 && agreed.every(Boolean);
 }
 
 function columnIn(expression: string): string | undefined {
-  const [, quoted, plain] = /"((?:[^"]|"")+)"|(\w+)\b(?!\()/.exec(expression) ?? [];
+  const [, quoted, plain] = /"((?:[^"]|"")+)"|(\w+)\b(?![([])/.exec(expression) ?? [];
   return quoted?.replaceAll('""', '"') ?? plain;
 }

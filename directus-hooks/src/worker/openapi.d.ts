@@ -1285,6 +1285,21 @@ export interface components {
          * @enum {string}
          */
         Mode: "deny" | "warn" | "audit";
+        /** Notice */
+        Notice: {
+            /** Rule */
+            rule: string;
+            /** Table */
+            table: string;
+            /** Summary */
+            summary: string;
+            /** Deletes */
+            deletes: string[];
+            /** Flows */
+            flows: string[];
+            /** Hazards */
+            hazards: string[];
+        };
         /**
          * Omission
          * @description A rule that was not checked, and why.
@@ -1409,6 +1424,12 @@ export interface components {
             blockers: components["schemas"]["Blocker"][];
             /** Unchecked */
             unchecked: components["schemas"]["Omission"][];
+            /**
+             * Notices
+             * @description What editors will notice, for each rule.
+             * @default []
+             */
+            notices: components["schemas"]["Notice"][];
         };
         /** Problem */
         Problem: {

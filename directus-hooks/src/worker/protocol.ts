@@ -1,5 +1,7 @@
 /** The shapes of docs/gate-protocol.md. Keys that this release does not know are ignored. */
 import * as v from 'valibot';
+import { SCHEMA_KEYS } from '../schema/needs.js';
+import type { Need, Outlived } from '../schema/needs.js';
 import { PROTOCOL, status } from '../status.js';
 import type { components } from './openapi.js';
 import { Unavailable } from './unavailable.js';
@@ -41,6 +43,8 @@ export type Table = v.InferOutput<typeof Table>;
 export interface Manifest {
   view: string;
   tables: Map<string, Table>;
+  needs: Need[];
+  outlived: Outlived[];
 }
 
 export type Question = Required<components['schemas']['CheckRequest']>;
@@ -59,7 +63,7 @@ const Tables = v.pipe(
 
 export function parseManifest(document: unknown): Manifest {
   const tables = v.pipe(Tables, v.map(v.string(), Table));
-  return parse(v.object({ view: v.string(), tables }), document, 'manifest');
+  return parse(v.object({ view: v.string(), tables, ...SCHEMA_KEYS }), document, 'manifest');
 }
 
 /** The tables that a manifest of any protocol names, where that much can be read. */

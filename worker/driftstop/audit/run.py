@@ -6,10 +6,12 @@ from driftstop.audit.baseline import audit_drift
 from driftstop.audit.project import AuditedProject, audit_project
 from driftstop.audit.rule_audit import audit_rules
 from driftstop.audit.selection import Only
+from driftstop.audit.stray_backstops import audit_stray_backstops
 from driftstop.errors import UsageError
 from driftstop.findings import AuditResult
 from driftstop.policy.model import Policy
 from driftstop.policy.specs import RuleSpec
+from driftstop.rules.installed import installed_backstops
 from driftstop.rules.proof.examination import Progress
 from driftstop.rules.ruleset import Ruleset, Selection, bind
 from driftstop.sources.catalog import read_catalog
@@ -41,17 +43,19 @@ def audit(
 
     ruleset = bind(db, policy, is_wanted)
     catalog, metadata = ruleset.catalog, ruleset.metadata
+    installed = installed_backstops(ruleset)
     result = AuditResult()
     if against:
         # Read again, since the ruleset's catalog has what `apply` would add.
         as_it_stands = read_catalog(db) if policy.sections.tables else catalog
         result.merge(audit_drift(against, as_it_stands, metadata, chosen))
     if policy.infer.enabled and not has_directus(catalog):
-        if not (ruleset.specs or against):
+        if not (ruleset.specs or against or installed):
             raise UsageError("\n".join(why_no_directus(catalog)))
         result.notes.append(why_no_directus(catalog)[0])
     ruleset.skipped = [o for o in ruleset.skipped if chosen.takes(o.rule, o.table)]
     result.merge(audit_rules(db, ruleset, progress))
+    result.merge(audit_stray_backstops(db, ruleset, installed, chosen))
     for check in more_checks:
         result.merge(check(db, ruleset, chosen))
     project = AuditedProject(catalog, metadata, ruleset.specs, db)

@@ -42,12 +42,15 @@ def plan_json(plan: Plan) -> dict[str, Any]:
         "blockers": [asdict(blocker) for blocker in plan.blockers],
         "unchecked": [asdict(omission) for omission in plan.unchecked],
         "notes": plan.notes,
+        "notices": [asdict(notice) for notice in plan.notices],
     }
 
 
 def plan_sql(plan: Plan) -> str:
     """All that is not a statement is a comment, so the output can be run as it is."""
     blocks = [_comment(_headline(plan))]
+    if plan.notices:
+        blocks.append(_comment(_notices(plan)))
     for number, step in enumerate(plan.steps, start=1):
         about = [
             f"{number}. {step.summary}",
@@ -93,6 +96,14 @@ def _headline(plan: Plan) -> list[str]:
     if any(step.concurrent for step in plan.steps):
         lines.append("Run it outside a transaction: indexes are built and dropped concurrently.")
     return lines
+
+
+def _notices(plan: Plan) -> Iterator[str]:
+    yield "What editors will notice:"
+    for notice in plan.notices:
+        yield f"   {notice.rule}: {notice.summary}"
+        yield from (f"      {sentence}" for sentence in (*notice.deletes, *notice.flows))
+        yield from (f"      hazard: {hazard}" for hazard in notice.hazards)
 
 
 def _remarks(plan: Plan) -> Iterator[str]:

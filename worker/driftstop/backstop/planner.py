@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from driftstop.backstop.notices import Notice, notices_of
 from driftstop.backstop.owned import Owned, owned_objects
 from driftstop.backstop.tables import table_steps
 from driftstop.errors import UncheckableError
@@ -14,8 +15,9 @@ from driftstop.rules.ddl.deferred_body import CREATE_SUSPECTS, SUSPECTS
 from driftstop.rules.ddl.names import owner_tag
 from driftstop.rules.ddl.refusing_body import TURNS
 from driftstop.rules.ddl.steps import BlockedError, Lock, Step, Wanted
+from driftstop.rules.installed import Installed, Standing, installed_backstops, rules_by_tag
 from driftstop.rules.proof.examination import examine
-from driftstop.rules.ruleset import Ruleset, Selection, attempt, bind, is_enforced
+from driftstop.rules.ruleset import Ruleset, Selection, attempt, attempt_each, bind, is_enforced
 from driftstop.sources.postgres import OWN_SCHEMA, Connection
 from driftstop.sql.composer import compose, ident, text_of
 from driftstop.store.schema import has_own_schema, has_own_table
@@ -39,6 +41,7 @@ class Plan:
     blockers: list[Blocker] = field(default_factory=list)
     unchecked: list[Omission] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)  # of the rules that it would enforce
 
 
 def make_plan(
@@ -59,6 +62,7 @@ def make_plan(
     used = (table for rule in ruleset.table_rules for table in (rule.table, *rule.reads))
     if every_table or any(table.is_unfinished for table in used):
         plan.steps += table_steps(ruleset.catalog, policy.sections.tables)
+    changing = []
     for rule in ruleset.table_rules:
         if rule.name in examined.failures:
             continue
@@ -75,7 +79,10 @@ def make_plan(
             plan.unchecked.append(Omission(rule.name, str(error), rule.table.label))
         else:
             plan.steps += _steps_towards(rule, wanted, owned)
-    _deal_with_leftovers(plan, ruleset, owned, selected, prune)
+            changing += [rule] if any(want.steps for want in wanted) else []
+    plan.notices = notices_of(db, ruleset.catalog, changing)
+    stranded = _stranded(db, ruleset, plan)
+    _deal_with_leftovers(plan, ruleset, owned, selected, prune, stranded)
     plan.steps[:0] = _groundwork(db, ruleset, plan.steps)
     return plan
 
@@ -83,7 +90,7 @@ def make_plan(
 def removal_plan(db: Connection, policy: Policy) -> Plan:
     """Takes away every backstop of ours, whatever the policy, but for the permanent ones."""
     ruleset = bind(db, policy, lambda name, spec: False)
-    names = _rules_by_tag(ruleset)
+    names = rules_by_tag(ruleset)
     plan = Plan()
     for table in (table for table in ruleset.catalog.tables if table.locked):
         why = f"Another session holds {table.label} under an exclusive lock."
@@ -120,26 +127,37 @@ def _steps_towards(rule: TableRule[Any], wanted: list[Wanted], owned: list[Owned
     return [*(step for want in wanted for step in want.steps), *_removals(rule.name, outdated)]
 
 
-def _rules_by_tag(ruleset: Ruleset) -> dict[str | None, str]:
-    tags: dict[str | None, str] = {}
-    for name, spec in ruleset.specs.items():
-        if spec.table:
-            table = ruleset.catalog.find(spec.table)
-            tags[owner_tag(table.name if table else spec.table, name)] = name
-    return tags
-
-
 def _is_permanent(owned: Owned, name: str | None, ruleset: Ruleset) -> bool:
     """A ledger in our own schema keeps its guards even where no policy is given."""
     is_ledger = (owned.removal.table or "").startswith(f"{OWN_SCHEMA}.")
     return is_ledger or (name is not None and ruleset.specs[name].permanent)
 
 
+def _stranded(db: Connection, ruleset: Ruleset, plan: Plan) -> set[str]:
+    """Objects that do harm, though their rule stands, and for which the plan has no successor."""
+    planless = {omission.rule for omission in (*plan.unchecked, *ruleset.skipped)}
+    planless.update(blocker.rule for blocker in plan.blockers)
+    names = set()
+
+    def weigh(found: Installed) -> None:
+        if found.standing is Standing.OUTLIVED or found.failure(db, ruleset):
+            names.add(found.name)
+
+    installed = (found for found in installed_backstops(ruleset) if found.rule in planless)
+    attempt_each(db, (found for found in installed if found.table.schema != OWN_SCHEMA), weigh)
+    return names
+
+
 def _deal_with_leftovers(
-    plan: Plan, ruleset: Ruleset, owned: list[Owned], selected: Selection, prune: bool
+    plan: Plan,
+    ruleset: Ruleset,
+    owned: list[Owned],
+    selected: Selection,
+    prune: bool,
+    stranded: set[str],
 ) -> None:
     """They are dropped only on request: the wrong --policy must not strip a database."""
-    names = _rules_by_tag(ruleset)
+    names = rules_by_tag(ruleset)
     leftovers = [
         candidate
         for candidate in owned
@@ -148,9 +166,15 @@ def _deal_with_leftovers(
         if not _is_permanent(candidate, name, ruleset)
     ]
     if prune:
-        for candidate in leftovers:
+        for candidate in (each for each in owned if each in leftovers or each.name in stranded):
             plan.steps += _removals(names.get(candidate.tag, NO_RULE), [candidate])
-    elif leftovers:
+        return
+    if stranded:
+        plan.notes.append(
+            f"Valid writes fail under {listed(sorted(stranded), 3)}, which this plan cannot"
+            " replace. --prune drops such objects."
+        )
+    if leftovers:
         plan.notes.append(
             f"Still in force, though no rule in `deny` mode asks for it:"
             f" {counted(len(leftovers), 'object')} of ours,"

@@ -10,6 +10,7 @@ import psycopg
 
 from driftstop.findings import Hold, Omission
 from driftstop.gate.protocol import ACTIONS, PROTOCOL
+from driftstop.gate.schema_needs import schema_needs
 from driftstop.gate.table_gate import GatedRule, TableGate
 from driftstop.policy.model import Policy
 from driftstop.rules.base import TableRule
@@ -66,6 +67,7 @@ class _Builder:
         self._db = db
         self._ruleset = ruleset
         self._was_clean = earlier.known_clean if earlier else frozenset()
+        self._earlier_manifest = earlier.manifest if earlier else {}
         self._clean: set[str] = set()
         self._watches = metadata_watches(ruleset.catalog)
         self._unchecked = [*ruleset.unbound]
@@ -99,7 +101,7 @@ class _Builder:
         return View(
             self._ruleset.policy,
             tables,
-            self._manifest(tables, state),
+            self._manifest(tables, proofs, state),
             self._unchecked,
             holds,
             self._watches,
@@ -137,11 +139,14 @@ class _Builder:
         self._watches.append(compose("EXISTS (SELECT {} AND ctid = {})", rows, offender))
         return True
 
-    def _manifest(self, gates: dict[str, TableGate], state: str) -> dict[str, Any]:
+    def _manifest(
+        self, gates: dict[str, TableGate], proofs: dict[str, Proof], state: str
+    ) -> dict[str, Any]:
         asked = {label: self._what_to_send(label, gate) for label, gate in gates.items()}
         tables = {label: asked[label] | self._wording(gate) for label, gate in gates.items()}
-        view = f"{_digest(asked)}.{_digest([tables, state])}"
-        return {"protocol": PROTOCOL, "view": view, "tables": tables}
+        needs = schema_needs(self._db, self._ruleset, proofs, self._earlier_manifest)
+        view = f"{_digest(asked)}.{_digest([tables, needs, state])}"
+        return {"protocol": PROTOCOL, "view": view, "tables": tables, **needs}
 
     def _what_to_send(self, label: str, gate: TableGate) -> dict[str, Any]:
         table = self._ruleset.catalog.find(label)

@@ -8,8 +8,9 @@ import psutil
 from psycopg.conninfo import conninfo_to_dict
 
 from driftstop.errors import UnavailableError
+from driftstop.scratch.cache import locked
 from driftstop.scratch.installation import DEFAULT_VERSION, install_directus
-from driftstop.scratch.node import locked, node_binary
+from driftstop.scratch.node import node_binary
 from driftstop.scratch.postgres import Postgres
 from driftstop.scratch.process import LOOPBACK
 from driftstop.scratch.server import Server
@@ -56,6 +57,10 @@ class Directus(Server):
         """The admin's password is thrown away: each stack sets its own."""
         admin = {"ADMIN_EMAIL": ADMIN_EMAIL, "ADMIN_PASSWORD": secrets.token_hex(24)}
         self._spawn(self._command("bootstrap"), admin).finish()
+
+    def run(self, verb: str, *arguments: str) -> None:
+        """One of Directus's own commands, which must succeed."""
+        self._spawn([*self._command(verb), *arguments]).finish()
 
     def _command(self, verb: str = "start") -> list[str | Path]:
         # Not the `directus` script, which first asks the npm registry for updates.

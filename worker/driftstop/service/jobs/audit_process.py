@@ -16,6 +16,7 @@ from datetime import UTC, date, datetime, timedelta
 import psycopg
 import structlog
 
+from driftstop.audit import stray_backstops
 from driftstop.audit.run import audit
 from driftstop.audit.selection import Only
 from driftstop.errors import DriftstopError, UnavailableError
@@ -47,7 +48,9 @@ class _Share(Only):
         self._ranks = {table: rank for rank, table in enumerate(part.largest_tables)}
 
     def takes(self, rule: str, table: str | None) -> bool:
-        if rule in self._resting or (self._tables is not None and table not in self._tables):
+        # A change to one table can break a trigger on another, so every run tries them all.
+        is_left_out = self._tables is not None and table not in self._tables
+        if rule in self._resting or (is_left_out and not rule.startswith(stray_backstops.PREFIX)):
             return False
         name = table or rule
         turn = self._ranks.get(name, zlib.crc32(name.encode()))

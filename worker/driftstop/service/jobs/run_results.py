@@ -6,6 +6,7 @@ from typing import Literal, TypedDict, final
 
 import structlog
 
+from driftstop.audit import stray_backstops
 from driftstop.finding_json import FindingJson, finding_json
 from driftstop.findings import Finding
 from driftstop.mail import outbox
@@ -62,9 +63,10 @@ class _Sight:
         return {item[key]: item for outcome in self._outcomes for item in outcome[kind]}
 
     def is_gone(self, rule: str, table: str | None) -> bool:
-        """Only a whole run can tell, and not on a table that it failed to read."""
+        """Only a whole run can tell of a rule, and not on a table that it failed to read."""
         is_there = rule in self.checked or rule in self.unchecked or rule in self._resting
-        return self._is_whole and not is_there and table not in self._unread_tables
+        is_seen = self._is_whole or rule.startswith(stray_backstops.PREFIX)
+        return is_seen and not is_there and table not in self._unread_tables
 
     def fate(self, finding: FindingJson) -> Resolution | None:
         if finding["rule"].startswith(POLLED):

@@ -12,6 +12,7 @@ import { useAction } from '../../composables/use-action.js';
 import { useResource } from '../../composables/use-resource.js';
 import { useWorker } from '../../composables/use-worker.js';
 import { saveFile } from '../../save-file.js';
+import PlanNotices from './plan-notices.vue';
 import SqlBlock from './sql-block.vue';
 
 const worker = useWorker();
@@ -58,6 +59,7 @@ function download() {
             tables' owner, or run <code-text>driftstop apply</code-text>.
           </p>
         </v-notice>
+        <plan-notices v-if="data.notices?.length" :notices="data.notices" />
         <sql-block :sql />
       </template>
       <empty-state

@@ -12,6 +12,7 @@ from pydantic import BaseModel, Field
 
 from driftstop.audit.run import audit
 from driftstop.backstop.migration import migration_sql
+from driftstop.backstop.notices import Notice
 from driftstop.backstop.planner import Blocker, make_plan
 from driftstop.findings import AuditResult, Omission
 from driftstop.policy.exceptions import PolicyException
@@ -35,6 +36,7 @@ class PlanScript(BaseModel):
     sql: str = Field(description="As `driftstop plan --out` writes it.")
     blockers: list[Blocker]
     unchecked: list[Omission]
+    notices: list[Notice] = Field([], description="What editors will notice, for each rule.")
 
 
 class ExceptionState(BaseModel):
@@ -70,6 +72,7 @@ def policy_routes(context: Context) -> APIRouter:
             sql=migration_sql(made),
             blockers=made.blockers,
             unchecked=made.unchecked,
+            notices=made.notices,
         )
 
     @routes.get("/exceptions")

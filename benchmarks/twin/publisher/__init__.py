@@ -1,0 +1,1 @@
+"""A schema with every kind of rule, relation and older offender."""

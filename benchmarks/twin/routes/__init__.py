@@ -1,0 +1,1 @@
+"""Each function is one piece of work, of one request or a few, by one way into Directus."""

@@ -5,11 +5,13 @@ VENV ?= .venv
 # Tests often wait for a server, so three processes keep two cores busy.
 PROCESSES ?= 3
 BIN := $(abspath $(VENV))/bin
+NPM := "$(BIN)/python" -m scripts.npm
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo quick test test-extension lint lint-python lint-extension bench soak setup constraints
+.PHONY: demo quick test test-extension lint lint-python lint-extension types bench soak setup constraints
 
-demo: $(VENV)/demo.installed
+demo: $(VENV)/demo-base.installed
+	@"$(BIN)/python" -m scripts.programs
 	@exec "$(BIN)/driftstop" demo $(ARGS)
 
 quick:
@@ -21,7 +23,7 @@ test: test-extension
 	"$(BIN)/pytest" -n $(PROCESSES) $(ARGS)
 
 test-extension: setup
-	cd directus-hooks && "$(BIN)/npm" test
+	$(NPM) test
 
 lint:
 	@$(MAKE) --no-print-directory -j2 lint-python lint-extension
@@ -33,7 +35,11 @@ lint-python: setup
 	"$(BIN)/lint-imports"
 
 lint-extension: setup
-	cd directus-hooks && "$(BIN)/npm" run lint && "$(BIN)/npm" run typecheck
+	$(NPM) run lint
+	$(NPM) run typecheck
+
+types: setup
+	$(NPM) run types
 
 bench: setup
 	"$(BIN)/python" -m benchmarks $(ARGS)
@@ -42,6 +48,7 @@ soak: setup
 	"$(BIN)/python" -m benchmarks.soak $(ARGS)
 
 setup: $(VENV)/dev.installed
+	"$(BIN)/python" -m scripts.programs
 	"$(BIN)/python" -m tests.support.prepare
 
 # Keeps the present pins where they fit; ARGS=--upgrade moves them on.
@@ -50,7 +57,7 @@ constraints: $(VENV)/dev.installed
 		--no-annotate --custom-compile-command "make constraints" -q -o constraints.txt $(ARGS)
 
 $(VENV)/%.installed: pyproject.toml constraints.txt | $(VENV)/bin/pip
-	@echo "Installing Driftstop and its $* tools into $(VENV)" >&2
+	@echo "Installing Driftstop and its $* extra into $(VENV)" >&2
 	@"$(BIN)/python" -m pip install -qq --constraint constraints.txt --editable ".[$*]"
 	@touch $@
 

@@ -10,8 +10,7 @@ from psycopg.conninfo import conninfo_to_dict
 
 from benchmarks.measure import Command, Side, expect
 from benchmarks.registry import KEY, LIVE_SQL, REQUIRED, VOCABULARIES
-from driftstop.scratch.installation import cache_folder
-from driftstop.scratch.node import locked
+from driftstop.scratch.cache import cache_folder, locked
 
 _NO_TELEMETRY = {
     "DO_NOT_TRACK": "1",

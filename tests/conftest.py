@@ -12,7 +12,8 @@ from psycopg.conninfo import conninfo_to_dict
 
 from driftstop.demo.examples import dot_tools
 from driftstop.scratch.directus import create_directus_database
-from driftstop.scratch.postgres import DEFAULT_VERSION, Postgres
+from driftstop.scratch.postgres import Postgres
+from driftstop.scratch.postgres_programs import DEFAULT_VERSION
 from tests.support.browser import open_browser
 from tests.support.cli import Cli
 from tests.support.prepare import DIRECTUS_VERSION

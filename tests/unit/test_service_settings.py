@@ -12,7 +12,7 @@ from driftstop.demo.stack import Stack
 from driftstop.errors import UsageError
 from driftstop.policy.loader import load_policy
 from driftstop.scratch.installation import DEFAULT_VERSION
-from driftstop.scratch.postgres import DEFAULT_VERSION as POSTGRES_VERSION
+from driftstop.scratch.postgres_programs import DEFAULT_VERSION as POSTGRES_VERSION
 from driftstop.service.background_settings import BackgroundSettings
 from driftstop.settings import Settings
 from driftstop.sources.env_files import read_env_file

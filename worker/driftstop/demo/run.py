@@ -20,7 +20,9 @@ from driftstop.errors import UnavailableError
 from driftstop.extension.bundle import built_extension
 from driftstop.scratch import installation
 from driftstop.scratch.directus import create_directus_database
+from driftstop.scratch.node import find_node
 from driftstop.scratch.postgres import Postgres
+from driftstop.scratch.postgres_programs import find_postgres
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
@@ -64,6 +66,8 @@ def _ignore_stop_signals() -> None:
 
 def _start(example: Example, wanted_folder: Path | None, cleanup: ExitStack) -> Stack:
     folder = cleanup.enter_context(demo_folder(wanted_folder, example.POLICY))
+    programs = find_postgres()
+    print(f"Using {programs}\nUsing {find_node()}", file=sys.stderr, flush=True)
     version = installation.DEFAULT_VERSION
     if not installation.is_installed(version):
         with _progress(f"Installing Directus {version} (once: 800 MB, a minute or two)"):
@@ -71,7 +75,7 @@ def _start(example: Example, wanted_folder: Path | None, cleanup: ExitStack) -> 
     with _progress("Preparing the extension"):
         built_extension()
     with _progress("Starting Postgres"):
-        postgres = cleanup.enter_context(Postgres(log=folder / "postgres.log"))
+        postgres = cleanup.enter_context(Postgres(programs, log=folder / "postgres.log"))
     with _progress("Loading the example"):
         database_url = postgres.url(create_directus_database(postgres, version, "demo"))
         example.load(database_url)

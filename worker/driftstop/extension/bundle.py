@@ -24,7 +24,8 @@ def built_extension() -> Path:
 
 def build_extension(source: Path) -> None:
     """Do whichever of installing and building is out of date."""
-    from driftstop.scratch.node import locked, run_npm  # POSIX only, which copying is not
+    from driftstop.scratch.cache import locked  # POSIX only, which copying is not
+    from driftstop.scratch.node import run_npm
 
     with locked(source):
         if _stale(source / "node_modules" / ".package-lock.json", [source / "package-lock.json"]):

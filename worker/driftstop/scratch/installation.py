@@ -1,17 +1,12 @@
 """Directus itself, installed once for each version in the user's cache folder."""
 
 import json
-import os
 from pathlib import Path
 
-from driftstop.scratch.node import locked, run_npm
+from driftstop.scratch.cache import cache_folder, locked
+from driftstop.scratch.node import run_npm
 
 DEFAULT_VERSION = "11.17.4"
-
-
-def cache_folder() -> Path:
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    return cache.absolute() / "driftstop"
 
 
 def _folder(version: str) -> Path:

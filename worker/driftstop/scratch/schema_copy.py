@@ -4,15 +4,12 @@ import os
 import re
 import shutil
 import subprocess
-from collections.abc import Iterator
-from contextlib import suppress
-from pathlib import Path
 
 import psycopg
 from psycopg.conninfo import make_conninfo
 
 from driftstop.errors import UnavailableError
-from driftstop.scratch.postgres import find_binaries
+from driftstop.scratch.postgres_programs import installations, version_of
 from driftstop.sources.catalog import read_catalog
 from driftstop.sources.postgres import (
     LOCK_TIMEOUT,
@@ -25,8 +22,6 @@ from driftstop.sources.postgres import (
 from driftstop.sql.composer import compose, ident, names, text_of, trusted
 from driftstop.sql.scripts import Statement, split_script
 from driftstop.words import listed, quoted
-
-NEWEST_VERSION = 30
 
 _DUMP_FLAGS = (
     *("--schema-only", "--no-owner", "--no-privileges", "--no-tablespaces"),
@@ -46,17 +41,6 @@ _METADATA_TABLES = ("directus_collections", "directus_fields", "directus_relatio
 
 def major_version(db: Connection) -> int:
     return db.info.server_version // 10_000
-
-
-def installations(oldest: int) -> Iterator[tuple[int, Path]]:
-    """Folders of Postgres's programs, with their versions. The system's come before the demo
-    extra's, which have neither TLS nor the contrib extensions."""
-    for version in range(oldest, NEWEST_VERSION):
-        if (system := Path(f"/usr/lib/postgresql/{version}/bin")).is_dir():
-            yield version, system
-    for version in range(oldest, NEWEST_VERSION):
-        with suppress(UnavailableError):
-            yield version, find_binaries(version)
 
 
 def dump_schema(source: Connection, conninfo: str) -> str:
@@ -85,21 +69,15 @@ def dump_schema(source: Connection, conninfo: str) -> str:
 
 def _pg_dump(oldest: int) -> str:
     on_path = shutil.which("pg_dump")
-    if on_path and _version_of(on_path) >= oldest:
+    if on_path and version_of(on_path) >= oldest:
         return on_path
-    for _, folder in installations(oldest):
+    for _, folder, _ in installations(oldest):
         if (folder / "pg_dump").exists():
             return str(folder / "pg_dump")
     raise UnavailableError(
         f"--migration needs pg_dump {oldest} or later to copy the schema. Install"
         f" postgresql-client-{oldest}, or Driftstop's demo extra."
     )
-
-
-def _version_of(program: str) -> int:
-    printed = subprocess.run([program, "--version"], capture_output=True, check=False).stdout
-    number = re.search(rb"\) (\d+)", printed)
-    return int(number[1]) if number else 0
 
 
 def restore_schema(dump: str, copy: Connection) -> None:

@@ -18,6 +18,9 @@ INSERT INTO houses VALUES (1); INSERT INTO authors VALUES (1, 1); INSERT INTO sh
 INSERT INTO books (writer, shop) VALUES (1, 1);
 INSERT INTO clients VALUES (1); INSERT INTO jobs VALUES (1, 1);
 INSERT INTO invoices VALUES (1, 1, true);
+INSERT INTO directus_collections (collection, versioning) VALUES ('jobs', true);
+INSERT INTO directus_relations (many_collection, many_field, one_collection)
+VALUES ('jobs', 'client', 'clients');
 INSERT INTO directus_fields (collection, field, required) VALUES ('books', 'writer', true);
 """
 POLICY = """
@@ -30,6 +33,7 @@ rules:
   shop: {kind: check, table: books, must: shop <> id + 100}
   isbn: {kind: unique, table: books, columns: [isbn]}
   late-isbn: {kind: unique, table: books, columns: [isbn, title], checked: commit}
+  client: {kind: check, table: clients, must: id > 0}
   paid: {kind: frozen, table: invoices, while: paid}
 """
 FLOWS = {
@@ -60,7 +64,7 @@ def test_the_plan_names_the_deletes_and_flows_that_will_be_refused(db, cli):
             [name, kind, json.dumps({"collection": "books", "payload": payload})],
         )
     notices = {n["rule"]: n for n in cli("plan", "--format", "json", policy=POLICY).json["notices"]}
-    assert len(notices) == 8
+    assert len(notices) == 9
     flows = {rule: [s.split('"')[1] for s in n["flows"]] for rule, n in notices.items()}
     assert {rule: names for rule, names in flows.items() if names} == {
         "status": ["as text", "stray"],
@@ -82,7 +86,11 @@ def test_the_plan_names_the_deletes_and_flows_that_will_be_refused(db, cli):
     }
     assert ["checked: commit" in hazard for hazard in notices["isbn"]["hazards"]] == [True]
     assert not any("Swapping" in hazard for hazard in notices["late-isbn"]["hazards"])
+    assert notices["client"]["hazards"] == [
+        "A version of jobs cannot be saved while it holds an edit of clients that breaks this rule."
+    ]
     text = cli("plan").stdout
+    assert "hazard: A request that writes one item twice" in text
     assert '--       The flow "stray" will fail: its operation "write" writes status =' in text
 
     assert cli("apply", "--yes").status == 0

@@ -104,6 +104,7 @@ def _notices(plan: Plan) -> Iterator[str]:
         yield f"   {notice.rule}: {notice.summary}"
         yield from (f"      {sentence}" for sentence in (*notice.deletes, *notice.flows))
         yield from (f"      hazard: {hazard}" for hazard in notice.hazards)
+    yield "   hazard: A request that writes one item twice can be refused for the first write."
 
 
 def _remarks(plan: Plan) -> Iterator[str]:

@@ -62,6 +62,19 @@ def _hazards(rule: TableRule[Any]) -> Iterator[str]:
             f"Swapping the {listed(rule.spec.columns)} of two items in one batch is refused, as"
             " each is judged when it is written. `checked: commit` on the rule allows it."
         )
+    if not (rule.at_commit or isinstance(rule, WritingRule)):
+        metadata = rule.project.metadata
+        drafts = {
+            relation["many_collection"]
+            for relation in metadata.relations
+            if relation.get("one_collection") == rule.table.label
+            if metadata.collections.get(relation["many_collection"], {}).get("versioning")
+        }
+        if drafts:
+            yield (
+                f"A version of {listed(sorted(drafts))} cannot be saved while it holds an edit of"
+                f" {rule.table.label} that breaks this rule."
+            )
 
 
 def _refused_flows(

@@ -8,7 +8,7 @@ BIN := $(abspath $(VENV))/bin
 NPM := "$(BIN)/python" -m scripts.npm
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo quick test test-extension lint lint-python lint-extension types bench soak setup constraints
+.PHONY: demo quick test test-extension lint lint-python lint-extension types bench soak twin setup constraints
 
 demo: $(VENV)/demo-base.installed
 	@"$(BIN)/python" -m scripts.programs
@@ -44,8 +44,13 @@ types: setup
 bench: setup
 	"$(BIN)/python" -m benchmarks $(ARGS)
 
+# ARGS are for the faults, so with any the twin is left out.
 soak: setup
 	"$(BIN)/python" -m benchmarks.soak $(ARGS)
+	$(if $(ARGS),,"$(BIN)/python" -m benchmarks.twin)
+
+twin: setup
+	"$(BIN)/python" -m benchmarks.twin $(ARGS)
 
 setup: $(VENV)/dev.installed
 	"$(BIN)/python" -m scripts.programs

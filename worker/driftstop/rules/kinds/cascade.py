@@ -3,6 +3,7 @@
 from driftstop.errors import UncheckableError
 from driftstop.findings import Finding
 from driftstop.policy.specs import CascadeSpec
+from driftstop.rules.kinds.resent_rows import if_stored
 from driftstop.rules.kinds.writing import WritingRule, as_type_of, differs
 from driftstop.rules.proof.scan import Tally
 from driftstop.rules.row_sql import changed
@@ -50,6 +51,12 @@ class Cascade(WritingRule[CascadeSpec]):
             is_new = compose(query, is_new, self.table.sql, self._has_key_of("new"))
         edited = all_of([compose("TG_OP = 'UPDATE'"), changed(self.table, self.columns)])
         return all_of([self.applies, any_of([is_new, edited])])
+
+    @property
+    def if_resent(self) -> Sql | None:
+        if self.runs_before and "insert" in self.spec.on:
+            return if_stored(self._values, compose(""))
+        return None
 
     @property
     def _pending(self) -> Sql:

@@ -3,9 +3,10 @@
 from driftstop.errors import UncheckableError
 from driftstop.findings import Finding
 from driftstop.policy.specs import DerivedSpec
+from driftstop.rules.kinds.resent_rows import if_stored
 from driftstop.rules.kinds.writing import WritingRule, as_type_of, differs
 from driftstop.rules.proof.scan import Tally
-from driftstop.rules.row_sql import over_row
+from driftstop.rules.row_sql import mentions_row, over_row
 from driftstop.sql.composer import Sql, compose, ident, text_of
 from driftstop.words import rows_that
 
@@ -33,6 +34,22 @@ class Derived(WritingRule[DerivedSpec]):
     @property
     def action(self) -> Sql:
         return compose("{} := {}", self._cell, self._value)
+
+    @property
+    def if_resent(self) -> Sql | None:
+        """DO UPDATE would copy a new row's value from `excluded`, so that gets the stored one."""
+        spec = self.spec
+        keep = compose("{} := driftstop_stored.value;", self._cell)
+        if "insert" not in spec.on:
+            return None
+        if "update" in spec.on:
+            if not mentions_row(spec.when or "", self.table, "old"):
+                return None  # the update sets it anyway
+            # The update may be what first sets it, and a CHECK sees this row before that.
+            keep = compose(
+                "{}\n          IF {} IS NULL THEN {}; END IF;", keep, self._cell, self.action
+            )
+        return if_stored(self.fills, keep, text_of(ident(spec.column)))
 
     @property
     def has_work(self) -> Sql:

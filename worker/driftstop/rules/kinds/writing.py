@@ -12,6 +12,7 @@ from driftstop.rules.ddl.exception_scopes import covering_id
 from driftstop.rules.ddl.refusing_body import TURN_HAZARD, take_turn, turn_events
 from driftstop.rules.ddl.triggers import TriggerEvent, TriggerSet
 from driftstop.rules.kinds.other_rows import ReadsOtherRows
+from driftstop.rules.kinds.resent_rows import DECLARATIONS
 from driftstop.rules.proof.result import Proof
 from driftstop.rules.proof.scan import Probe, Tally
 from driftstop.rules.row_sql import changed, has_subquery, over_row
@@ -25,11 +26,11 @@ from driftstop.words import listed
 WritingSpecT = TypeVar("WritingSpecT", bound=WritingSpec)
 
 _BODY = """
-#variable_conflict use_column
+#variable_conflict use_column{declarations}
 BEGIN{prelude}
   IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
   IF (CASE WHEN {due}
-      THEN {exception_id} IS NULL END) THEN
+      THEN {exception_id} IS NULL END) THEN{if_resent}
     {action};
   END IF;
   RETURN NEW;
@@ -82,6 +83,11 @@ class WritingRule(ReadsOtherRows[WritingSpecT]):
     def is_due(self) -> Sql:
         return self.applies
 
+    @property
+    def if_resent(self) -> Sql | None:
+        """What comes before the action, where that must spare a row which is sent again."""
+        return None
+
     @cached_property
     def why_at_commit(self) -> str | None:
         return None  # it refuses nothing, and its writes cannot wait
@@ -110,7 +116,8 @@ class _Gate(RuleGate[WritingRule[Any]]):
 
 class _Backstop(RuleBackstop[WritingRule[Any]]):
     def other_forms(self) -> Iterator[TriggerSet]:
-        return iter(())
+        if self.rule.if_resent is not None:
+            yield self._triggers(None)  # as 0.1.0 made it
 
     def prove(self, db: Connection) -> Proof:
         proof = super().prove(db)
@@ -120,6 +127,9 @@ class _Backstop(RuleBackstop[WritingRule[Any]]):
 
     @cached_property
     def triggers(self) -> TriggerSet:
+        return self._triggers(self.rule.if_resent)
+
+    def _triggers(self, if_resent: Sql | None) -> TriggerSet:
         firing = Firing.ROW | (Firing.BEFORE if self.rule.runs_before else Firing(0))
         for operation in self.rule.spec.on:
             firing |= Firing[operation.upper()]
@@ -127,6 +137,8 @@ class _Backstop(RuleBackstop[WritingRule[Any]]):
         body = compose(
             _BODY,
             prelude=join("", [take_turn(self.rule.lock, turns)] if self.rule.lock else []),
+            declarations=compose("" if if_resent is None else DECLARATIONS),
+            if_resent=compose("") if if_resent is None else if_resent,
             due=self.rule.is_due,
             exception_id=covering_id(trusted("TG_ARGV[0]::jsonb"), trusted("to_jsonb(new.*)")),
             action=self.rule.action,

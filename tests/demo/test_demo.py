@@ -84,6 +84,7 @@ def test_the_walk_through_goes_from_drifted_to_enforced_and_leaves_nothing(demo,
         assert found, f"{line} is missing, or out of order:\n{result.stdout}"
         rest = rest[found.end() :]
     assert "Starting Postgres" in result.stderr
+    assert re.search(r"Using Postgres \d+ from .+\nUsing Node 22 from ", result.stderr)
     assert_nothing_left(scratch)
 
 

@@ -11,9 +11,18 @@ import pytest
 from uv import find_uv_bin
 
 from driftstop.demo.examples import dot_tools
+from driftstop.scratch.installation import DEFAULT_VERSION, install_directus
 from tests.support import ROOT
 
 EXTENSION = "directus-extension-driftstop"
+# No setting hides the machine's Postgres, or one that was fetched before.
+DEMO_WITH_NO_OTHER_POSTGRES = """
+from driftstop.cli.app import main
+from driftstop.scratch import postgres_programs
+
+postgres_programs._SYSTEM_FOLDERS = ()
+postgres_programs.is_fetched = lambda prefix: False
+main()"""
 
 
 def run(*command, cwd, status=0, **env):
@@ -27,13 +36,21 @@ def run(*command, cwd, status=0, **env):
     return result
 
 
-def install(requirement, folder):
+def install(requirement, folder, **env):
     """Into a new environment, and return its command."""
     run(find_uv_bin(), "venv", "--python", sys.executable, "venv", cwd=folder)
     shutil.copy(ROOT / "constraints.txt", folder)
     options = ("--python", "venv", "--constraint", "constraints.txt")
-    run(find_uv_bin(), "pip", "install", *options, requirement, cwd=folder)
+    run(find_uv_bin(), "pip", "install", *options, requirement, cwd=folder, **env)
     return folder / "venv/bin/driftstop"
+
+
+def with_only(folder, *programs):
+    """The settings of a machine with no Node and no micromamba, and nothing in its cache."""
+    (folder / "bin").mkdir()
+    for program in programs:
+        (folder / "bin" / program).symlink_to(shutil.which(program))
+    return {"PATH": str(folder / "bin"), "XDG_CACHE_HOME": str(folder / "cache")}
 
 
 @pytest.fixture(scope="module")
@@ -84,8 +101,10 @@ def test_the_wheel_carries_every_file_of_the_package_and_no_node_modules(wheel, 
     assert not [name for name in packed if "node_modules" in name]
 
 
-def test_installed_from_a_git_url_it_audits(repository, tmp_path, demo_database_url):
-    driftstop = install(f"driftstop @ git+{repository.as_uri()}", tmp_path)
+def test_installed_from_a_git_url_with_no_node_it_audits(repository, tmp_path, demo_database_url):
+    bare = with_only(tmp_path, "git", "sh")
+    bare["UV_CACHE_DIR"] = run(find_uv_bin(), "cache", "dir", cwd=tmp_path).stdout.strip()
+    driftstop = install(f"driftstop @ git+{repository.as_uri()}", tmp_path, **bare)
 
     assert_audits_and_ships_the_extension(driftstop, tmp_path, demo_database_url)
     assert "demo" in run(driftstop, "--help", cwd=tmp_path).stdout
@@ -98,5 +117,11 @@ def test_installed_from_a_wheel_it_audits_and_runs_the_demo(wheel, tmp_path, dem
     driftstop = install(f"driftstop[demo] @ {wheel.as_uri()}", tmp_path)
 
     assert_audits_and_ships_the_extension(driftstop, tmp_path, demo_database_url)
-    # With no PATH, no Node or Postgres of the machine's can help.
-    assert "DRAFT_HEAD_ALREADY_EXISTS" in run(driftstop, "demo", cwd=tmp_path, PATH="").stdout
+    bare = with_only(tmp_path)
+    directus = install_directus(DEFAULT_VERSION)
+    (tmp_path / "cache/driftstop").mkdir(parents=True)
+    (tmp_path / "cache/driftstop" / directus.name).symlink_to(directus)
+    python = driftstop.with_name("python")
+    demo = run(python, "-c", DEMO_WITH_NO_OTHER_POSTGRES, "demo", cwd=tmp_path, **bare)
+    assert demo.stderr.count("from a third party's wheel") == 2
+    assert "DRAFT_HEAD_ALREADY_EXISTS" in demo.stdout

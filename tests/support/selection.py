@@ -28,6 +28,7 @@ MARKED = {
         "postgres/audit/test_validation_translation.py",
         "postgres/packs/test_bom_races.py",
         "postgres/packs/test_bom_schema.py",
+        "postgres/packs/test_every_pack.py",
         "postgres/packs/test_id_strategy.py",
         "postgres/registrar/test_exactly_once.py",
         "postgres/registrar/test_readiness.py",
@@ -37,7 +38,7 @@ MARKED = {
         "postgres/test_exceptions.py",
         "postgres/test_odd_text.py",
     ],
-    "each_directus": ["directus/test_*.py"],
+    "each_directus": ["directus/test_*.py", "browser/test_*.py"],
 }
 
 EXCEPT = {

@@ -5,13 +5,14 @@ import time
 
 def eventually(condition, timeout=60, interval=0.05):
     """Return the first truthy answer of `condition`. A failed assertion in it means "not yet"."""
-    deadline = time.monotonic() + timeout
+    started = time.monotonic()
     while True:
         try:
             answer = condition()
             assert answer, f"still {answer!r} after {timeout} s"
             return answer
         except AssertionError:
-            if time.monotonic() > deadline:
+            if time.monotonic() - started > timeout:
                 raise
-        time.sleep(interval)
+        # A long wait asks less often, and leaves the processor to what it waits for.
+        time.sleep(max(interval, min((time.monotonic() - started) / 20, 0.25)))

@@ -47,6 +47,7 @@ def check(worker, status):
     return worker.client.post("/v1/gate/check", asked | {"values": {"status": status}}).json()
 
 
+@pytest.mark.each_postgres
 def test_stray_rows_lead_to_exactly_one_mail_with_two_workers_running(service, db):
     db.execute("ALTER TABLE orders DROP CONSTRAINT known")
     workers = [service.start(POLICY, DRIFTSTOP_SCHEDULE=EVERY_THIRD_SECOND) for _ in range(2)]
@@ -65,6 +66,7 @@ def test_stray_rows_lead_to_exactly_one_mail_with_two_workers_running(service, d
     assert service.ended_runs("policy") == service.ended_runs("schema") == []
 
 
+@pytest.mark.each_postgres
 def test_kill_9_in_the_middle_of_an_audit_loses_nothing(service, db):
     write_strays(db, "published")
     db.execute(STALL)
@@ -209,6 +211,7 @@ def test_the_audit_reads_a_replica_and_will_not_trust_one_that_is_behind(tmp_pat
             assert "did not catch up" in service.audit()["error"]
 
 
+@pytest.mark.each_postgres
 def test_the_queue_is_still_the_one_that_our_migration_installs():
     """A later Procrastinate needs a migration of ours, or stores in use would break."""
     theirs = files("procrastinate").joinpath("sql/migrations").iterdir()

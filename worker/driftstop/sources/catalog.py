@@ -10,6 +10,7 @@ from psycopg.errors import LockNotAvailable
 
 from driftstop.errors import UncheckableError
 from driftstop.sources.postgres import OWN_SCHEMA, Connection, one_value
+from driftstop.sources.rights import Rights, function_owners
 from driftstop.sources.tables import (
     BeforeTrigger,
     Column,
@@ -37,6 +38,7 @@ class Catalog:
         # Of the user's functions, types and views on the search path.
         self.schemas_by_name: dict[str, set[str]] = defaultdict(set)
         self.varying_functions: set[str] = set()
+        self.function_owners: dict[str, Rights] = {}  # of our trigger functions, by name
         self._by_name: dict[str, Table] = {}
         self._by_oid: dict[int, Table] = {}
         for table in tables:
@@ -120,6 +122,7 @@ def _read(db: Connection, locked: set[int]) -> Catalog:
         catalog.schemas_by_name[name].add(schema)
         if varies:
             catalog.varying_functions.add(name)
+    catalog.function_owners = function_owners(db)
     return catalog
 
 

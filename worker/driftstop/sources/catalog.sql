@@ -132,11 +132,19 @@ SELECT name::text, nspname, varies FROM (
 WHERE nspname = ANY (current_schemas(false));
 
 -- name: fingerprint
--- Changes with any DDL on lasting objects, and is cheap enough to ask twice a second.
+-- Changes with any DDL on lasting objects or their owners' rights, and is cheap enough to ask twice a second.
 WITH lasting AS (SELECT oid FROM pg_class WHERE oid >= 16384 AND relpersistence <> 't')
 SELECT md5(concat_ws('/',
-  (SELECT sum(hashtext(concat(oid, relname, relnamespace, relacl, relrowsecurity)))
+  (SELECT sum(hashtext(concat(oid, relname, relnamespace, relacl, relrowsecurity,
+                              relforcerowsecurity, relowner)))
    FROM pg_class WHERE oid IN (TABLE lasting)),
+  (SELECT sum(hashtext(concat(oid, nspowner, nspacl))) FROM pg_namespace WHERE nspname !~ '^pg_'),
+  (SELECT sum(hashtext(xmin::text)) FROM pg_proc WHERE oid >= 16384
+     AND pronamespace IN (SELECT oid FROM pg_namespace WHERE nspname !~ '^pg_')),
+  (SELECT sum(hashtext(concat(o.oid, o.rolsuper, o.rolbypassrls, '/', r.oid)))
+   FROM pg_roles o, pg_roles r
+   WHERE o.oid IN (SELECT proowner FROM pg_proc WHERE oid >= 16384 AND prosecdef)
+     AND (r.oid = o.oid OR NOT o.rolsuper AND pg_has_role(o.oid, r.oid, 'USAGE'))),
   (SELECT sum(hashtext(xmin::text)) FROM pg_attribute
    WHERE attrelid IN (TABLE lasting) AND attnum > 0),
   (SELECT sum(hashtext(xmin::text)) FROM pg_attrdef WHERE adrelid IN (TABLE lasting)),

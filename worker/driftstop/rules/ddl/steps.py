@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from driftstop.sources.tables import Table
+from driftstop.sources.tables import Function, Table
 from driftstop.sql.composer import Sql
 
 
@@ -32,6 +32,7 @@ class Step:
     concurrent: bool = False  # each statement runs outside a transaction
     scans: bool = False  # it takes as long as the table is large
     after_failure: tuple[Sql, ...] = ()  # removes what a failed attempt leaves behind
+    installs: Function | None = None  # a trigger function, which the planner finds an owner for
 
 
 @dataclass(frozen=True)

@@ -124,6 +124,9 @@ def _wrong_refusals(writes: list[Write]) -> Iterator[tuple[Failure, str]]:
 
 
 def _untried(record: Record) -> Iterator[Violation]:
+    judged = sum(write.outcome.is_verdict for write in record.writes)
+    if judged < record.wanted:
+        yield Violation(Failure.UNTRIED, "", f"{judged:,} of {record.wanted:,} writes were judged")
     seen = {(write.route, write.table, write.outcome) for write in record.writes}
     for route, table in (("Directus", "orders"), ("Directus", "notes"), ("SQL", "orders")):
         for outcome in (Outcome.ACKNOWLEDGED, Outcome.REFUSED):

@@ -6,9 +6,10 @@ import threading
 import time
 
 from benchmarks.soak.record import Outcome, Row
-from benchmarks.soak.routes import Route, ThroughDirectus
+from benchmarks.soak.routes import Route, ThroughDirectus, ThroughSql
 
-MOST_WRITES = 20_000
+# In a hurry, SQL keeps to this many statements for each request, or it would be nearly all.
+STATEMENTS_PER_REQUEST = 3
 _BAD_SHARE = 0.3
 _NEXT_STATUS = {"draft": "placed", "placed": "shipped", "shipped": "shipped"}
 _MISTAKES: dict[str, list[Row]] = {
@@ -38,13 +39,19 @@ class Client:
         self._own: dict[str, list[Row]] = {table: [] for table in self._tables}
 
     def run(self, stop: threading.Event, deadline: float) -> None:
-        for _ in range(MOST_WRITES):
-            if stop.wait(self._random.uniform(0.02, 0.2)) or time.monotonic() > deadline:
-                break
-            self._write(self._random.choice(self._tables))
+        outcome = Outcome.UNKNOWN
+        while not stop.wait(self._pause(outcome)) and time.monotonic() < deadline:
+            outcome = self._write(self._random.choice(self._tables))
         self._route.close()
 
-    def _write(self, table: str) -> None:
+    def _pause(self, last: Outcome) -> float:
+        """A run to a number of writes goes as fast as answers come."""
+        record, pause = self._route.rig.record, self._random.uniform(0.02, 0.2)
+        share = STATEMENTS_PER_REQUEST * record.verdicts[ThroughDirectus.name]
+        is_ahead = isinstance(self._route, ThroughSql) and record.verdicts[ThroughSql.name] > share
+        return 0 if record.wanted and last.is_verdict and not is_ahead else pause
+
+    def _write(self, table: str) -> Outcome:
         own, chance = self._own[table], self._random
         action = chance.choices(["create", "batch", "update", "delete"], [8, 2, 9, 1])[0]
         before = None
@@ -61,6 +68,7 @@ class Client:
             own += after
         elif before and outcome in (Outcome.REFUSED, Outcome.NO_VERDICT):
             own.append(before)
+        return outcome
 
     def _new(self, table: str) -> Row:
         rig, chance, stamp = self._route.rig, self._random, next(self._stamps)

@@ -3,14 +3,18 @@
 import json
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import partial
 
+import psutil
 import psycopg
 
 from benchmarks.soak.record import Season
 from benchmarks.soak.rig import Rig, policy_text
+from driftstop.scratch.pooler import Pooler
+from driftstop.scratch.server import Server
 from tests.support.proxy import FaultProxy
+from tests.support.waiting import eventually
 
 Fault = Callable[[Rig], AbstractContextManager[None]]
 
@@ -26,6 +30,35 @@ def _between(begin: Callable[[], object], end: Callable[[], object]) -> Iterator
 
 def _on_link(link: str, mode: Callable[[FaultProxy], None]) -> Fault:
     return lambda rig: _between(partial(mode, getattr(rig, link)), getattr(rig, link).heal)
+
+
+def _killed(server: Server | Pooler | None) -> AbstractContextManager[None]:
+    assert server, "this fault needs the pooled rig"
+    return _between(server.kill, server.start)
+
+
+def _crash_postgres(rig: Rig) -> None:
+    """Kills all its processes with no warning, so that the next start must replay the log."""
+    server = psutil.Process(rig.postgres.pid)
+    server.suspend()  # or it would start others meanwhile
+    processes = [*server.children(), server]
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
+    eventually(lambda: all(map(_is_dead, processes)))
+    rig.postgres.stop()
+
+
+def _is_dead(process: psutil.Process) -> bool:
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def _revive_postgres(rig: Rig) -> None:
+    if rig.postgres.pid is None:  # a round may both crash and restart it
+        rig.postgres.start()
 
 
 def _change_choices(rig: Rig, through_directus: bool) -> None:
@@ -66,8 +99,10 @@ FAULTS: dict[str, Fault] = {
     "change choices in Directus": _once(partial(_change_choices, through_directus=True)),
     "change choices by SQL": _once(partial(_change_choices, through_directus=False)),
     "change the policy": _once(_change_policy),
-    "kill the worker": lambda rig: _between(rig.stack.worker.kill, rig.stack.worker.start),
-    "kill Directus": lambda rig: _between(rig.stack.directus.kill, rig.stack.directus.start),
+    "kill the worker": lambda rig: _killed(rig.stack.worker),
+    "kill the second worker": lambda rig: _killed(rig.sites[1].worker),
+    "kill Directus": lambda rig: _killed(rig.stack.directus),
+    "kill the second Directus": lambda rig: _killed(rig.sites[1].directus),
     "freeze the worker": lambda rig: _between(rig.stack.worker.freeze, rig.stack.worker.thaw),
     "break the policy": lambda rig: _between(
         lambda: _save_policy(rig, "version: 1\nrules: {note-tone: ["),
@@ -80,5 +115,10 @@ FAULTS: dict[str, Fault] = {
     "stall worker to Postgres": _on_link("worker_to_postgres", FaultProxy.hang),
     "cut Directus from Postgres": _on_link("directus_to_postgres", FaultProxy.drop),
     "delay Directus to Postgres": _on_link("directus_to_postgres", lambda link: link.delay(0.2)),
-    "restart Postgres": lambda rig: _between(rig.postgres.stop, rig.postgres.start),
+    "kill the pooler": lambda rig: _killed(rig.pooler),
+    "crash Postgres": lambda rig: _between(
+        partial(_crash_postgres, rig), partial(_revive_postgres, rig)
+    ),
+    "restart Postgres": lambda rig: _between(rig.postgres.stop, partial(_revive_postgres, rig)),
 }
+POOLED_FAULTS = ("kill the second worker", "kill the second Directus", "kill the pooler")

@@ -1,6 +1,7 @@
 """What the clients sent and were told, and when each changing value was legal."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -12,6 +13,10 @@ class Outcome(StrEnum):
     REFUSED = "refused"
     NO_VERDICT = "no verdict"  # the gate failed closed
     UNKNOWN = "unknown"  # no answer that tells whether it was stored
+
+    @property
+    def is_verdict(self) -> bool:
+        return self in (Outcome.ACKNOWLEDGED, Outcome.REFUSED)
 
 
 @dataclass
@@ -39,3 +44,6 @@ class Record:
     writes: list[Write] = field(default_factory=list)
     seasons: dict[str, Season] = field(default_factory=dict)
     not_recovered: list[str] = field(default_factory=list)
+    # By route. Only these count as writes, since an outage turns away any number of attempts.
+    verdicts: Counter[str] = field(default_factory=Counter)
+    wanted: int = 0

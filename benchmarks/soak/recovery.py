@@ -3,9 +3,10 @@
 import time
 import uuid
 from collections.abc import Callable
+from contextlib import closing
 
 from benchmarks.soak.record import Outcome, Row
-from benchmarks.soak.rig import Rig
+from benchmarks.soak.rig import Rig, Site
 from benchmarks.soak.routes import ThroughDirectus
 
 PATIENCE = 120.0
@@ -15,9 +16,9 @@ def wait_for_recovery(rig: Rig) -> str | None:
     return _outwait(lambda: _trouble(rig))
 
 
-def wait_for_an_audit(rig: Rig) -> str | None:
+def wait_for_an_audit(site: Site) -> str | None:
     """The worker's queue has connections of its own, which the gate's recovery says nothing of."""
-    worker = rig.stack.worker.client
+    worker = site.worker.client
     queued = worker.post("/v1/runs", {"actor": "soak"})
 
     def trouble() -> str | None:
@@ -36,9 +37,18 @@ def _outwait(find_trouble: Callable[[], str | None]) -> str | None:
 
 
 def _trouble(rig: Rig) -> str | None:
-    if not rig.stack.worker.client.answers("/ready"):
-        return "the worker is not ready"
     old_tone = f"tone-{rig.tone - 1}"
+    for number, site in enumerate(rig.sites, 1):
+        if trouble := _trouble_at(rig, site, old_tone):
+            return f"site {number}: {trouble}"
+    if season := rig.record.seasons.get(old_tone):
+        season.end = min(season.end, time.monotonic())
+    return None
+
+
+def _trouble_at(rig: Rig, site: Site, old_tone: str) -> str | None:
+    if not site.worker.client.answers("/ready"):
+        return "the worker is not ready"
     channel = f"channel-{rig.channel}" if rig.channel else "web"
     order: Row = {"status": "draft", "channel": channel, "quantity": 1, "slot": None}
     probes: list[tuple[str, Row, Outcome]] = [
@@ -49,9 +59,8 @@ def _trouble(rig: Rig) -> str | None:
         probes.append(("notes", {"tone": old_tone}, Outcome.REFUSED))
     for table, values, wanted in probes:
         key = str(uuid.uuid4())
-        write = ThroughDirectus(rig).write(table, None, [{"id": key, "stamp": key, **values}])
+        with closing(ThroughDirectus(rig, site)) as route:
+            write = route.write(table, None, [{"id": key, "stamp": key, **values}])
         if write.outcome is not wanted:
             return f"{table} {values}: {write.outcome}, not {wanted}. {write.answer}"
-    if season := rig.record.seasons.get(old_tone):
-        season.end = min(season.end, time.monotonic())
     return None

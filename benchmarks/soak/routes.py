@@ -1,15 +1,17 @@
 """The two ways to write, each of which notes what the writer was told."""
 
+import json
 import time
 from abc import ABC, abstractmethod
+from http.client import HTTPConnection, HTTPException
 from typing import Any
 
 import psycopg
-import requests
 from psycopg import sql
 
 from benchmarks.soak.record import Outcome, Row, Write
-from benchmarks.soak.rig import Rig
+from benchmarks.soak.rig import Rig, Site
+from driftstop.scratch.process import LOOPBACK
 
 _PATIENCE = 30
 
@@ -17,8 +19,9 @@ _PATIENCE = 30
 class Route(ABC):
     name: str
 
-    def __init__(self, rig: Rig) -> None:
+    def __init__(self, rig: Rig, site: Site) -> None:
         self.rig = rig
+        self.site = site
 
     def write(self, table: str, before: Row | None, after: list[Row]) -> Write:
         """Creates the rows `after`, updates `before` to the one row, or deletes it."""
@@ -31,32 +34,46 @@ class Route(ABC):
         write.outcome, write.answer = self._send(table, next(iter(old), None), changes)
         if write.outcome is not Outcome.UNKNOWN:
             write.answered_at = time.monotonic()
+        self.rig.record.verdicts[self.name] += write.outcome.is_verdict
         return write
 
     @abstractmethod
     def _send(self, table: str, key: str | None, rows: list[Row]) -> tuple[Outcome, str]: ...
 
-    def close(self) -> None:  # noqa: B027 (only one route holds a connection)
-        pass
+    @abstractmethod
+    def close(self) -> None: ...
 
 
 class ThroughDirectus(Route):
     name = "Directus"
 
+    def __init__(self, rig: Rig, site: Site) -> None:
+        super().__init__(rig, site)
+        # Costs a fraction of what `requests` does, and the servers need the processor.
+        self._http = HTTPConnection(LOOPBACK, site.directus.port, timeout=_PATIENCE)
+        token = rig.stack.editor.token
+        self._headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
+
     def _send(self, table: str, key: str | None, rows: list[Row]) -> tuple[Outcome, str]:
         method = "POST" if key is None else "PATCH" if rows else "DELETE"
         path = f"/items/{table}/{key}" if key else f"/items/{table}"
-        body = rows[0] if len(rows) == 1 else rows or None
+        body = json.dumps(rows[0] if len(rows) == 1 else rows).encode() if rows else None
         try:
-            answer = self.rig.stack.editor.request(method, path, body, timeout=_PATIENCE)
-        except requests.RequestException as error:
+            self._http.request(method, path, body, self._headers)
+            answer = self._http.getresponse()
+            text = answer.read().decode()
+        except (OSError, HTTPException) as error:
+            self.close()
             return Outcome.UNKNOWN, type(error).__name__
-        if answer.ok:
+        if answer.status in (200, 204):
             return Outcome.ACKNOWLEDGED, ""
-        if answer.status_code == 400:
-            return Outcome.REFUSED, answer.text
-        failed_closed = answer.status_code == 503 and "GATE_UNAVAILABLE" in answer.text
-        return Outcome.NO_VERDICT if failed_closed else Outcome.UNKNOWN, answer.text
+        if answer.status == 400:
+            return Outcome.REFUSED, text
+        failed_closed = answer.status == 503 and "GATE_UNAVAILABLE" in text
+        return Outcome.NO_VERDICT if failed_closed else Outcome.UNKNOWN, text
+
+    def close(self) -> None:
+        self._http.close()
 
 
 class ThroughSql(Route):
@@ -66,9 +83,9 @@ class ThroughSql(Route):
     def _send(self, table: str, key: str | None, rows: list[Row]) -> tuple[Outcome, str]:
         try:
             if self._db is None or self._db.closed:
-                url = self.rig.stack.database_url
+                url = self.site.database_url
                 self._db = psycopg.connect(url, autocommit=True, connect_timeout=_PATIENCE)
-            self._db.execute(_statement(table, key, rows))
+            self._db.execute(_statement(table, key, rows), prepare=False)
         except psycopg.IntegrityError as error:
             return Outcome.REFUSED, str(error)
         except psycopg.OperationalError as error:

@@ -4,12 +4,12 @@ import random
 import threading
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from typing import NamedTuple
 
 from benchmarks.soak.clients import Client
-from benchmarks.soak.faults import FAULTS
+from benchmarks.soak.faults import FAULTS, POOLED_FAULTS
 from benchmarks.soak.recovery import wait_for_an_audit, wait_for_recovery
 from benchmarks.soak.rig import Rig
 from benchmarks.soak.routes import ThroughDirectus, ThroughSql
@@ -17,6 +17,7 @@ from benchmarks.soak.routes import ThroughDirectus, ThroughSql
 DIRECTUS_CLIENTS = 12
 SQL_CLIENTS = 4
 LONGEST_RUN = 1800.0
+SLOWEST_RATE = 50  # writes a second, below which a run to a number of them gives up
 
 _WRITES_BETWEEN_ROUNDS = 60
 _WRITES_AT_THE_END = 400
@@ -30,9 +31,10 @@ class Round(NamedTuple):
 
 
 def short_rounds(seed: int) -> list[Round]:
-    """Every fault once, most of them beside another."""
+    """Every fault that needs no pooler once, most of them beside another."""
     rounds = [
         ("kill the worker",),
+        ("crash Postgres",),
         ("freeze the worker", "change choices in Directus"),
         ("restart Postgres", "change the policy"),
         ("kill Directus", "break the policy"),
@@ -45,36 +47,58 @@ def short_rounds(seed: int) -> list[Round]:
     return [Round(faults, _BRIEF) for faults in rounds]
 
 
+def pooled_rounds() -> list[Round]:
+    """What the short form leaves out."""
+    beside = ("change the policy", "change choices in Directus", "change choices by SQL")
+    rounds = [*zip(POOLED_FAULTS, beside, strict=True), ("crash Postgres",)]
+    return [Round(faults, _BRIEF) for faults in rounds]
+
+
 def full_rounds(seed: int) -> list[Round]:
     """Every fault alone, those that cut the worker off also for long, and then random threes."""
     chance = random.Random(seed)
     rounds = [Round((name,), _BRIEF) for name in FAULTS]
-    lasting = ("freeze the worker", "stall worker to Postgres", "restart Postgres")
+    lasting = (
+        "freeze the worker",
+        "stall worker to Postgres",
+        "restart Postgres",
+        "kill the pooler",
+    )
     rounds += (Round((name, "change choices by SQL"), _LONG) for name in lasting)
     rounds += (Round(tuple(chance.sample(list(FAULTS), 3)), _BRIEF) for _ in range(12))
     chance.shuffle(rounds)
     return rounds
 
 
-def soak(rig: Rig, rounds: Sequence[Round], seed: int, say: Callable[[str], None]) -> None:
-    """Fills `rig.record`."""
+def soak(
+    rig: Rig, rounds: Sequence[Round], seed: int, say: Callable[[str], None], writes: int = 0
+) -> None:
+    """Fills `rig.record`. Given a number of `writes`, it spreads the rounds evenly over them."""
+    rig.record.wanted = writes
     routes = [ThroughDirectus] * DIRECTUS_CLIENTS + [ThroughSql] * SQL_CLIENTS
-    clients = [Client(f"client{n}", route(rig), seed) for n, route in enumerate(routes)]
-    stop, deadline = threading.Event(), time.monotonic() + LONGEST_RUN
+    clients = [
+        Client(f"client{n}", route(rig, rig.sites[n % len(rig.sites)]), seed)
+        for n, route in enumerate(routes)
+    ]
+    stop, deadline = threading.Event(), time.monotonic() + max(LONGEST_RUN, writes / SLOWEST_RATE)
     with ThreadPoolExecutor(len(clients)) as threads:
         running = [threads.submit(client.run, stop, deadline) for client in clients]
         try:
-            for faults, seconds in rounds:
+            for number, (faults, seconds) in enumerate(rounds, 1):
                 _let_directus_take(rig, _WRITES_BETWEEN_ROUNDS)
+                _let_all_reach(rig, writes * number // (len(rounds) + 1), running)
                 if not _strike(rig, faults, seconds, say):
                     break
+            else:
+                _let_all_reach(rig, writes, running)
             _let_directus_take(rig, _WRITES_AT_THE_END)
         finally:
             stop.set()
     for client in running:
         client.result()
-    if not rig.record.not_recovered and (trouble := wait_for_an_audit(rig)):
-        rig.record.not_recovered.append(f"the audit at the end: {trouble}")
+    for site in rig.sites:
+        if not rig.record.not_recovered and (trouble := wait_for_an_audit(site)):
+            rig.record.not_recovered.append(f"the audit at the end: {trouble}")
 
 
 def _strike(rig: Rig, faults: Sequence[str], seconds: float, say: Callable[[str], None]) -> bool:
@@ -86,8 +110,14 @@ def _strike(rig: Rig, faults: Sequence[str], seconds: float, say: Callable[[str]
     if trouble := wait_for_recovery(rig):
         rig.record.not_recovered.append(f"after {label}: {trouble}")
         return False
-    say(f"recovered in {time.monotonic() - ended_at:4.1f} s from: {label}")
+    took, writes = time.monotonic() - ended_at, rig.record.verdicts.total()
+    say(f"{writes:7,} writes, recovered in {took:4.1f} s from: {label}")
     return True
+
+
+def _let_all_reach(rig: Rig, count: int, running: Sequence[Future[None]]) -> None:
+    while rig.record.verdicts.total() < count and not any(client.done() for client in running):
+        time.sleep(0.1)
 
 
 def _let_directus_take(rig: Rig, count: int) -> None:

@@ -12,7 +12,7 @@ from benchmarks.soak import check as check_module
 from benchmarks.soak import record as record_module
 from benchmarks.soak import recovery
 from benchmarks.soak.check import Failure, check
-from benchmarks.soak.faults import FAULTS
+from benchmarks.soak.faults import FAULTS, POOLED_FAULTS
 from benchmarks.soak.record import Outcome, Season
 from benchmarks.soak.rig import PROTECTIONS, start_rig
 from benchmarks.soak.run import short_rounds, soak
@@ -45,8 +45,18 @@ def test_under_faults_nothing_bad_is_stored_nothing_is_lost_and_all_recovers(soa
     assert set(Outcome) == {write.outcome for write in soaked.record.writes}
 
 
-def test_the_short_form_has_every_fault():
-    assert {fault for faults, _ in short_rounds(SEED) for fault in faults} == set(FAULTS)
+def test_the_short_form_has_every_fault_that_needs_no_pooler():
+    struck = {fault for faults, _ in short_rounds(SEED) for fault in faults}
+    assert struck == set(FAULTS) - set(POOLED_FAULTS)
+
+
+def test_the_crash_is_one_that_postgres_has_to_recover_from(soaked):
+    assert "automatic recovery in progress" in soaked.postgres.log.read_text()
+
+
+def test_attempts_that_got_no_verdict_do_not_count_as_writes(soaked):
+    every_attempt = replace(soaked.record, wanted=len(soaked.record.writes))
+    assert failures(soaked, every_attempt) == {(Failure.UNTRIED, "")}
 
 
 @pytest.mark.parametrize(

@@ -80,7 +80,7 @@ class Postgres:
 
     @property
     def pid(self) -> int | None:
-        return self._server.pid if self._server else None
+        return self._server.pid if self._server and self._server.running else None
 
     def restart(self) -> None:
         self.stop()

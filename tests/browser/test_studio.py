@@ -235,7 +235,7 @@ def test_what_is_held_is_refused_in_words(page):
     expect(page.get_by_text("Registration is held")).to_be_visible()
     press(row(page, "DOT-003"), "Supersede")
     press(page.locator(".v-drawer"), "Supersede")
-    expect(page.get_by_role("alert")).to_contain_text("held until Postgres enforces it")
+    expect(page.get_by_role("alert")).to_contain_text("paused until an admin")
 
 
 def test_fixing_every_stray_value_leaves_nothing_to_fix(page, stack):

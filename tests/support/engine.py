@@ -9,7 +9,8 @@ from driftstop.gate.protocol import CheckRequest
 from driftstop.gate.view import build_view
 from driftstop.policy.loader import policy_from
 from driftstop.registrar.audit import audit_registration
-from driftstop.sources.postgres import connect, one_value, read_only_snapshot
+from driftstop.sources.postgres import connect, one_value
+from driftstop.sources.whole_read import read_whole
 from driftstop.sources.yaml_files import parse_yaml
 
 
@@ -28,9 +29,11 @@ class Engine:
     def __exit__(self, *_):
         self.db.close()
 
+    def _read(self, read, **options):
+        return read_whole(self.db, lambda: read(self.db, self.policy, **options), 60)
+
     def audit(self):
-        with read_only_snapshot(self.db, 60):
-            return audit(self.db, self.policy, more_checks=[audit_registration])
+        return self._read(audit, more_checks=[audit_registration])
 
     def states(self):
         result = self.audit()
@@ -38,8 +41,7 @@ class Engine:
         return {backstop.rule: backstop.state for backstop in result.backstops}
 
     def plan(self, **options):
-        with read_only_snapshot(self.db, 60):
-            return make_plan(self.db, self.policy, **options)
+        return self._read(make_plan, **options)
 
     def apply(self):
         """Also holds every caller to the promise that a second plan is empty."""
@@ -53,13 +55,10 @@ class Engine:
         run_steps(self.db, steps, say=lambda _: None)
 
     def remove(self):
-        with read_only_snapshot(self.db, 60):
-            plan = removal_plan(self.db, self.policy)
-        self.run(plan.steps)
+        self.run(self._read(removal_plan).steps)
 
     def view(self):
-        with read_only_snapshot(self.db, 60):
-            return build_view(self.db, self.policy)
+        return self._read(build_view)
 
     def judge(self, *write, **more):
         """The gate's refusal, or None."""

@@ -1,8 +1,6 @@
 """The demo's stack, with what a test wants beside it."""
 
 import psycopg
-from psycopg.errors import DeadlockDetected
-from tenacity import retry, retry_if_exception_type, stop_after_attempt
 
 from driftstop.demo.stack import Stack
 from tests.support.cli import Cli
@@ -16,8 +14,6 @@ class StackUnderTest(Stack):
         """Runs in the stack's folder, so with its policy, and with the worker's settings."""
         return Cli(self.folder, self.database_url, self.worker.env)
 
-    # DDL over several tables can deadlock with the worker's reading of them.
-    @retry(retry=retry_if_exception_type(DeadlockDetected), stop=stop_after_attempt(5))
     def sql(self, statement, parameters=None):
         """Run SQL as the tables' owner, and return its rows, if it has any."""
         with psycopg.connect(self.database_url, autocommit=True) as connection:

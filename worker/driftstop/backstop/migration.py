@@ -123,7 +123,9 @@ def _comment(lines: Iterable[str]) -> str:
 
 
 def _statements(step: Step, statements: Iterable[Sql]) -> str:
+    """No setting outlives its transaction, so a concurrent step, which has none, gets no limits."""
     texts = [text_of(statement) for statement in statements]
-    settings = [f"SET {name} = '{value}'" for name, value in timeouts(step).items()]
-    body = texts if step.concurrent else ["BEGIN", *texts, "COMMIT"]
-    return "; ".join(settings) + ";\n" + "".join(f"{text};\n" for text in body)
+    if not step.concurrent:
+        limits = (f"SET LOCAL {name} = '{value}'" for name, value in timeouts(step).items())
+        texts = ["BEGIN", "; ".join(limits), *texts, "COMMIT"]
+    return "".join(f"{text};\n" for text in texts)

@@ -1,14 +1,16 @@
 """Writes an audit's result in the format that was asked for."""
 
 import io
+import shutil
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import partial
 from pathlib import Path
-from typing import TextIO
+from typing import IO, TextIO
 
 from driftstop.cli.options import say
 from driftstop.cli.output_files import refuse_to_replace, replacing
@@ -50,17 +52,44 @@ class Output:
     def __post_init__(self) -> None:
         refuse_to_replace(self.inputs, self.file, "--output")
 
-    def write(self, result: AuditResult, db: Connection | None = None) -> None:
-        """The CSV goes on reading rows through `db`, in the audit's own snapshot."""
+    def write(self, result: AuditResult, gathered: IO[str] | None = None) -> None:
         with self._stream() as out:
-            if self.format is ReportFormat.CSV:
-                csv_report.write(
-                    result, out, partial(csv_report.offending_rows, db) if db else None
-                )
+            if gathered:
+                shutil.copyfileobj(gathered, out)
+            elif self.format is ReportFormat.CSV:
+                csv_report.write(result, out)
             else:
                 out.write(self._rendered(result, out))
         if self.file:
             say(f"{summary(result)} Wrote {self.file}.")
+
+    @contextmanager
+    def gathering_rows(self) -> Iterator[Callable[[AuditResult, Connection], None]]:
+        """Yields what to call in the audit's snapshot, and writes the last result at the end.
+
+        A CSV's rows wait in a temporary file: the read may have to start again, and a slow reader
+        of the output must keep no table locked.
+        """
+        results: list[AuditResult] = []
+        with ExitStack() as cleanup:
+            rows = None
+            if self.format is ReportFormat.CSV:
+                rows = cleanup.enter_context(
+                    tempfile.TemporaryFile(
+                        "w+", encoding="utf-8", errors="backslashreplace", newline=""
+                    )
+                )
+
+            def gather(result: AuditResult, db: Connection) -> None:
+                results.append(result)
+                if rows:
+                    rows.seek(0)
+                    rows.truncate()
+                    csv_report.write(result, rows, partial(csv_report.offending_rows, db))
+                    rows.seek(0)
+
+            yield gather
+            self.write(results[-1], rows)
 
     @contextmanager
     def _stream(self) -> Iterator[TextIO]:

@@ -12,7 +12,8 @@ from driftstop.policy.model import Policy
 from driftstop.policy.specs import RuleSpec
 from driftstop.rules.ruleset import is_enforced
 from driftstop.settings import Settings
-from driftstop.sources.postgres import Connection, read_only_snapshot
+from driftstop.sources.postgres import Connection
+from driftstop.sources.whole_read import read_whole
 from driftstop.words import printable
 
 AllOption = Annotated[bool, typer.Option("--all", help="Also rules in `warn` and `audit` mode.")]
@@ -47,12 +48,12 @@ def chosen_plan(
             skipped[name] = spec
         return is_planned
 
-    with read_only_snapshot(db, settings.statement_timeout):
-        plan = (
-            removal_plan(db, policy)
-            if remove
-            else make_plan(db, policy, selected, prune, every_table=not only)
-        )
+    def read() -> Plan:
+        if remove:
+            return removal_plan(db, policy)
+        return make_plan(db, policy, selected, prune, every_table=not only)
+
+    plan = read_whole(db, read, settings.statement_timeout)
     chosen.refuse_unknown()
     for name, spec in skipped.items():
         plan.notes.append(f"{name} is in `{spec.mode}` mode, so only --all would plan it.")

@@ -1,6 +1,7 @@
 """Answers the hook's question from the current view."""
 
 from typing import Any
+from weakref import WeakSet
 
 import psycopg
 import structlog
@@ -12,10 +13,20 @@ from driftstop.gate.keeper import ViewKeeper
 from driftstop.gate.protocol import CheckRequest
 from driftstop.gate.table_gate import Verdict
 from driftstop.gate.view import View
-from driftstop.sources.postgres import Connection, cause_of, connection_arguments
+from driftstop.sources.pooling import Session, is_pooled
+from driftstop.sources.postgres import cause_of, connection_arguments
 
 PATIENCE = 1.5  # the hook gives up after two seconds
 POOL_SIZE = 4
+
+_SETTINGS = (
+    "row_security = off",
+    "jit = off",
+    f"statement_timeout = {round(PATIENCE * 1000)}",
+    "plan_cache_mode = force_generic_plan",
+)
+_FOR_THE_SESSION = "; SET ".join(["SET default_transaction_read_only = on", *_SETTINGS])
+_FOR_A_TRANSACTION = "; SET LOCAL ".join(["SET TRANSACTION READ ONLY", *_SETTINGS])
 
 log = structlog.get_logger()
 
@@ -35,27 +46,20 @@ def _never_evaluate(query: str, parameters: list[Any]) -> Any:
     raise _WouldBlockError
 
 
-def _configure(db: Connection) -> None:
-    db.prepare_threshold = 1
-    db.execute(
-        "SET default_transaction_read_only = on; SET row_security = off; SET jit = off;"
-        f" SET statement_timeout = {round(PATIENCE * 1000)};"
-        " SET plan_cache_mode = force_generic_plan"
-    )
-
-
 class Checker:
     """It has connections of its own, so that no audit can keep a check waiting."""
 
     def __init__(self, conninfo: str, keeper: ViewKeeper) -> None:
         self._keeper = keeper
-        self._pool: ConnectionPool[Connection] = ConnectionPool(
+        self._behind_pooler: WeakSet[Session] = WeakSet()
+        self._pool = ConnectionPool(
+            connection_class=Session,
             kwargs=connection_arguments(conninfo),
             min_size=1,
             max_size=POOL_SIZE,
             timeout=PATIENCE,
             reconnect_timeout=5,
-            configure=_configure,
+            configure=self._configure,
             open=True,
         )
 
@@ -78,13 +82,28 @@ class Checker:
             raise ViewChangedError(view)
         return _judge(view, request, self._evaluate)
 
+    def _configure(self, db: Session) -> None:
+        """A session that is ours alone keeps its settings and plans, which saves round trips."""
+        if is_pooled(db):
+            self._behind_pooler.add(db)
+        else:
+            db.prepare_threshold = 1
+            db.execute(_FOR_THE_SESSION)
+
+    def _answer(self, db: Session, query: str, parameters: list[Any]) -> Any:
+        if db not in self._behind_pooler:
+            return db.execute(query, parameters).fetchall()[0][0]
+        with db.transaction():
+            db.execute(_FOR_A_TRANSACTION)
+            return db.execute(query, parameters).fetchall()[0][0]
+
     def _evaluate(self, query: str, parameters: list[Any]) -> Any:
         retries = POOL_SIZE
         while True:
             db = None
             try:
                 with self._pool.connection() as db:
-                    return db.execute(query, parameters).fetchall()[0][0]
+                    return self._answer(db, query, parameters)
             except psycopg.DataError:
                 raise
             except psycopg.Error as error:

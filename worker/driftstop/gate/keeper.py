@@ -2,6 +2,7 @@
 
 import threading
 import time
+from functools import partial
 
 import psycopg
 import structlog
@@ -9,7 +10,9 @@ import structlog
 from driftstop.errors import DriftstopError, UnavailableError
 from driftstop.gate.view import View, build_view, fingerprint
 from driftstop.policy.model import Policy
+from driftstop.sources.giving_way import GaveWayError
 from driftstop.sources.postgres import Connection, cause_of, connect, read_only_snapshot
+from driftstop.sources.whole_read import read_whole
 from driftstop.store.manifest import let_directus_read, publish, published_view
 from driftstop.store.schema import migrate
 
@@ -87,8 +90,8 @@ class ViewKeeper:
             let_directus_read(self._db)
         view, policy = self._view, self.policy
         if view is None or view.policy is not policy or self._has_changed(self._db, view):
-            with read_only_snapshot(self._db, _STATEMENT_TIMEOUT, _LOCK_TIMEOUT):
-                view = build_view(self._db, policy, view)
+            build = partial(build_view, self._db, policy, view)
+            view = read_whole(self._db, build, _STATEMENT_TIMEOUT, _LOCK_TIMEOUT)
             self._log_changes(view)
         if published_view(self._db) != view.id:
             publish(self._db, view.manifest)
@@ -100,8 +103,8 @@ class ViewKeeper:
         try:
             with read_only_snapshot(db, OLDEST_VIEW, _LOCK_TIMEOUT):
                 return fingerprint(db, view.watches) != view.fingerprint
-        except (psycopg.ProgrammingError, psycopg.DataError):
-            return True  # something that it watches is gone
+        except (psycopg.ProgrammingError, psycopg.DataError, GaveWayError):
+            return True  # something that it watches is gone, or is being changed
 
     def _log_changes(self, view: View) -> None:
         earlier = self._view

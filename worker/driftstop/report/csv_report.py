@@ -3,10 +3,11 @@
 import csv
 import re
 from collections.abc import Callable, Iterable, Iterator
-from typing import TextIO
+from typing import IO
 
 from driftstop.findings import AuditResult
 from driftstop.report.outline import worst_first
+from driftstop.sources.giving_way import letting_go
 from driftstop.sources.postgres import Connection
 from driftstop.sql.composer import Sql, compose
 
@@ -20,7 +21,7 @@ _FORMULA = re.compile("[\t\r\n]|\\s*[-=+@\uff0d\uff1d\uff0b\uff20]")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
 
 
-def write(result: AuditResult, out: TextIO, read_rows: RowReader | None = None) -> None:
+def write(result: AuditResult, out: IO[str], read_rows: RowReader | None = None) -> None:
     """A finding that is not about rows, and a rule that was not checked, take one line each."""
     writer = csv.writer(out, quoting=csv.QUOTE_ALL, lineterminator="\n")
     writer.writerow(HEADER)
@@ -41,10 +42,12 @@ def write(result: AuditResult, out: TextIO, read_rows: RowReader | None = None) 
 
 def offending_rows(db: Connection, query: Sql) -> Iterator[tuple[object, ...]]:
     """Through a cursor on the server, so that memory does not grow with the rows."""
-    db.execute(compose("DECLARE offending_rows NO SCROLL CURSOR FOR {}", query))
-    while rows := db.execute(compose("FETCH {} FROM offending_rows", ROWS_PER_FETCH)).fetchall():
-        yield from rows
-    db.execute("CLOSE offending_rows")
+    fetch = compose("FETCH {} FROM offending_rows", ROWS_PER_FETCH)
+    with letting_go(db):
+        db.execute(compose("DECLARE offending_rows NO SCROLL CURSOR FOR {}", query))
+        while rows := db.execute(fetch).fetchall():
+            yield from rows
+        db.execute("CLOSE offending_rows")
 
 
 def _harmless(value: object) -> str:

@@ -19,8 +19,10 @@ from driftstop.rules.inferred import infer_rules
 from driftstop.rules.kinds import KINDS
 from driftstop.rules.members import Members
 from driftstop.rules.planned_tables import add_planned_tables
+from driftstop.rules.turn_key import UnfitKeyError
 from driftstop.sources.catalog import Catalog, read_catalog
 from driftstop.sources.directus_metadata import Metadata, read_metadata
+from driftstop.sources.giving_way import letting_go
 from driftstop.sources.postgres import Connection, cause_of
 
 Selection = Callable[[str, RuleSpec], bool]
@@ -61,7 +63,7 @@ def is_enforced(name: str, spec: RuleSpec) -> bool:
 def attempt(db: Connection) -> Iterator[None]:
     """Runs in a savepoint, and turns Postgres's objection into the reason a rule is unchecked."""
     try:
-        with db.transaction():
+        with letting_go(db):
             yield
     except psycopg.Error as error:
         if db.broken:
@@ -103,7 +105,8 @@ def _why(error: psycopg.Error) -> str:
 def bind(db: Connection, policy: Policy, selected: Selection | None = None) -> Ruleset:
     """Call it inside a transaction. What a selected rule `needs` is bound with it."""
     catalog = read_catalog(db)
-    metadata = read_metadata(db, catalog)
+    with letting_go(db):
+        metadata = read_metadata(db, catalog)
     inference = infer_rules(policy, catalog, metadata)
     add_planned_tables(db, catalog, policy.sections.tables)
     exceptions: dict[str, list[PolicyException]] = defaultdict(list)
@@ -131,9 +134,15 @@ def bind(db: Connection, policy: Policy, selected: Selection | None = None) -> R
         applying.append(name)
 
     def add(name: str) -> None:
-        ruleset.rules[name] = _bound(
-            db, name, specs[name], ruleset.project, name not in policy.rules
-        )
+        spec, inferred = specs[name], name not in policy.rules
+        try:
+            ruleset.rules[name] = _bound(db, name, spec, ruleset.project, inferred)
+        except UnfitKeyError:
+            if name not in policy.per_from_packs:
+                raise
+            # The pack could not know these tables' types, and the table-wide turn fits any.
+            table_wide = spec.model_copy(update={"per": {}})
+            ruleset.rules[name] = _bound(db, name, table_wide, ruleset.project, inferred)
 
     for name, error in attempt_each(db, applying, add):
         ruleset.unbound.append(Omission(name, str(error), specs[name].table))

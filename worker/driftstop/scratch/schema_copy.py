@@ -4,13 +4,16 @@ import os
 import re
 import shutil
 import subprocess
+from contextlib import nullcontext
 
 import psycopg
 from psycopg.conninfo import make_conninfo
 
 from driftstop.errors import UnavailableError
+from driftstop.scratch.dump_relay import relayed
 from driftstop.scratch.postgres_programs import installations, version_of
 from driftstop.sources.catalog import read_catalog
+from driftstop.sources.pooling import is_pooled
 from driftstop.sources.postgres import (
     LOCK_TIMEOUT,
     OWN_SCHEMA,
@@ -52,12 +55,13 @@ def dump_schema(source: Connection, conninfo: str) -> str:
     secret = {"PGPASSWORD": arguments.pop("password")} if "password" in arguments else {}
     target = make_conninfo(**{"connect_timeout": "10", **arguments})
     program = _pg_dump(version)
-    dump = subprocess.run(
-        [program, *_DUMP_FLAGS, *left_out, f"--dbname={target}"],
-        env=os.environ | secret,
-        capture_output=True,
-        check=False,
-    )
+    with relayed(source) if is_pooled(source) else nullcontext(target) as target:
+        dump = subprocess.run(
+            [program, *_DUMP_FLAGS, *left_out, f"--dbname={target}"],
+            env=os.environ | secret,
+            capture_output=True,
+            check=False,
+        )
     if dump.returncode:
         answer = dump.stderr.decode(errors="replace").strip().partition("\n")[0]
         raise UnavailableError(

@@ -11,7 +11,8 @@ from driftstop.gate.keeper import ViewKeeper
 from driftstop.policy.model import Policy
 from driftstop.service.background_settings import BackgroundSettings
 from driftstop.settings import Settings
-from driftstop.sources.postgres import Connection, cause_of, connection_arguments
+from driftstop.sources.pooling import Session
+from driftstop.sources.postgres import cause_of, connection_arguments
 
 POOL_SIZE = 6
 _PATIENCE = 5.0
@@ -23,7 +24,8 @@ class Context:
         self.background = BackgroundSettings.of(settings)
         self.keeper = keeper
         # Not the gate's pool, so that nothing done here can make a check wait.
-        self._pool: ConnectionPool[Connection] = ConnectionPool(
+        self._pool = ConnectionPool(
+            connection_class=Session,
             kwargs=connection_arguments(settings.conninfo),
             min_size=0,
             max_size=POOL_SIZE,
@@ -39,7 +41,7 @@ class Context:
         return self.keeper.policy
 
     @contextmanager
-    def database(self) -> Iterator[Connection]:
+    def database(self) -> Iterator[Session]:
         """An autocommit connection. It blocks, so use it in `def` routes, not `async def`."""
         try:
             with self._pool.connection() as db:

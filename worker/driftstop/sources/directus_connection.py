@@ -41,7 +41,7 @@ def conninfo_from(get: Get) -> str:
 def _schemas(get: Get) -> list[str]:
     text = (get("DB_SEARCH_PATH") or "").strip()
     schemas = [part.strip().strip('"') for part in text.strip("[]").split(",") if part.strip()]
-    # PgBouncer refuses start-up options, so none is sent where it would change nothing.
+    # Behind a pooler a start-up option costs round trips, so a needless one is not sent.
     return [] if schemas == ["public"] else schemas
 
 

@@ -9,7 +9,9 @@ import psycopg
 from psycopg.conninfo import conninfo_to_dict
 
 from driftstop.errors import UnavailableError, UsageError
-from driftstop.sql.composer import compose
+from driftstop.sources.giving_way import Memory, giving_way
+from driftstop.sources.pooling import Session
+from driftstop.sql.composer import Sql, compose
 
 Connection = psycopg.Connection[tuple[Any, ...]]
 
@@ -63,7 +65,7 @@ def connection_arguments(conninfo: str) -> dict[str, Any]:
 
 def connect(conninfo: str) -> Connection:
     try:
-        return psycopg.connect(**connection_arguments(conninfo))
+        return Session.connect(**connection_arguments(conninfo))
     except (psycopg.Error, UnicodeError) as error:
         cause = cause_of(error) if isinstance(error, psycopg.Error) else "not a host name."
         raise UnavailableError(f"Cannot connect to Postgres: {cause}{_advice(cause)}") from None
@@ -91,9 +93,15 @@ def milliseconds(seconds: float) -> int:
 
 @contextmanager
 def read_only_snapshot(
-    db: Connection, statement_timeout: float, lock_timeout: float = LOCK_TIMEOUT
+    db: Connection,
+    statement_timeout: float,
+    lock_timeout: float = LOCK_TIMEOUT,
+    memory: Memory | None = None,
 ) -> Iterator[None]:
-    """One consistent view, in which row-level security raises an error rather than hide rows."""
+    """One consistent view, in which row-level security raises an error rather than hide rows.
+
+    It fails rather than keep DDL waiting. `read_whole` then tries again.
+    """
     with db.transaction(force_rollback=True):
         db.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
         set_local(
@@ -103,7 +111,15 @@ def read_only_snapshot(
             row_security="off",
             jit="off",
         )
-        yield
+        with giving_way(db, memory or Memory()):
+            yield
+
+
+def check_names_and_types(db: Connection, query: Sql) -> None:
+    """Needs no grant on the tables. Unlike PREPARE, it leaves nothing if it is cut short."""
+    result = db.pgconn.prepare(b"", query.as_bytes(db))
+    if result.status != psycopg.pq.ExecStatus.COMMAND_OK:
+        raise psycopg.errors.error_from_result(result)
 
 
 def one_value(db: Connection, query: Any, params: list[Any] | None = None) -> Any:

@@ -1,7 +1,8 @@
 import typer
 
-from driftstop.backstop.applier import DEFAULT_PATIENCE, run_steps, sole_applier
+from driftstop.backstop.applier import DEFAULT_PATIENCE, run_steps
 from driftstop.backstop.migration import plan_json, plan_sql, plan_summary
+from driftstop.backstop.sole_applier import sole_applier
 from driftstop.cli.options import (
     DatabaseOption,
     EnvFileOption,
@@ -42,7 +43,7 @@ def command(
     settings = Settings.load(env_file, policy=policy, database_url=database_url)
     rules = load_policy(settings.policy_path)
     patience = settings.number("DRIFTSTOP_LOCK_PATIENCE", DEFAULT_PATIENCE)
-    with database(settings) as db, sole_applier(db, say):
+    with database(settings) as db, sole_applier(db, say) as confirm_turn:
         plan = chosen_plan(
             db, settings, rules, only=only, every_mode=every_mode, prune=prune, remove=remove
         )
@@ -51,7 +52,7 @@ def command(
                 for line in plan_sql(plan).split("\n"):
                     say(line)
             confirm(f"Run {counted(len(plan.steps), 'step')}?", yes)
-            run_steps(db, plan.steps, say, patience)
+            run_steps(db, plan.steps, say, patience, confirm_turn)
     if output is Format.JSON:
         print_json(plan_json(plan))
     else:

@@ -14,12 +14,12 @@ from driftstop.cli.audit_output import Output, ReportFormat
 from driftstop.cli.options import DatabaseOption, EnvFileOption, OnlyOption, PolicyOption, database
 from driftstop.cli.progress import showing_progress
 from driftstop.errors import UsageError
-from driftstop.findings import Severity
+from driftstop.findings import AuditResult, Severity
 from driftstop.policy.loader import load_policy
 from driftstop.registrar.audit import audit_registration
 from driftstop.settings import Settings
-from driftstop.sources.postgres import read_only_snapshot
 from driftstop.sources.schema_files import read_schema_file
+from driftstop.sources.whole_read import read_whole
 
 
 def command(
@@ -94,17 +94,22 @@ def command(
             result = audit_migrations(migrations, settings, rules, chosen)
             output.write(result)
         else:
-            with database(settings) as db, read_only_snapshot(db, settings.statement_timeout):
-                with showing_progress() as progress:
-                    result = audit(
-                        db,
-                        rules,
-                        progress=progress,
-                        only=chosen,
-                        against=baseline,
-                        more_checks=[audit_registration],
-                    )
-                output.write(result, db)
+            with output.gathering_rows() as gather, database(settings) as db:
+
+                def read() -> AuditResult:
+                    with showing_progress() as progress:
+                        found = audit(
+                            db,
+                            rules,
+                            progress=progress,
+                            only=chosen,
+                            against=baseline,
+                            more_checks=[audit_registration],
+                        )
+                    gather(found, db)
+                    return found
+
+                result = read_whole(db, read, settings.statement_timeout)
     if mail:
         mail.send_report(result)
     raise typer.Exit(result.exit_status(fail_on))

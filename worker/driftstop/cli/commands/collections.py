@@ -21,9 +21,8 @@ from driftstop.directus_setup.registration import DirectusAdmin, register
 from driftstop.errors import UsageError
 from driftstop.policy.loader import load_policy
 from driftstop.settings import Settings
-from driftstop.sources.catalog import read_catalog
-from driftstop.sources.directus_metadata import has_directus, read_metadata
-from driftstop.sources.postgres import read_only_snapshot
+from driftstop.sources.directus_metadata import has_directus
+from driftstop.sources.whole_read import read_schema
 from driftstop.words import counted, listed, printable
 
 
@@ -41,11 +40,10 @@ def command(
     if not declared.sections.tables:
         raise UsageError("The policy brings no table. Name a pack that does, or add `tables`.")
     with database(settings) as db:
-        with read_only_snapshot(db, settings.statement_timeout):
-            catalog = read_catalog(db)
-            if not has_directus(catalog):
-                raise UsageError("Directus is not installed in this database. Bootstrap it first.")
-            missing = find_missing(declared, catalog, read_metadata(db, catalog))
+        catalog, metadata = read_schema(db, settings.statement_timeout)
+        if not has_directus(catalog):
+            raise UsageError("Directus is not installed in this database. Bootstrap it first.")
+        missing = find_missing(declared, catalog, metadata)
         if missing and not dry_run:
             directus = _directus(settings)
             say(f"Directus lacks {_summary(missing)}.")

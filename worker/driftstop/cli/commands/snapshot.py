@@ -20,12 +20,10 @@ from driftstop.cli.options import (
 from driftstop.cli.output_files import replacing
 from driftstop.errors import UsageError
 from driftstop.settings import Settings
-from driftstop.sources.catalog import read_catalog
-from driftstop.sources.directus_metadata import read_metadata
-from driftstop.sources.postgres import read_only_snapshot
 from driftstop.sources.schema_description import describe
 from driftstop.sources.schema_files import SIZE_LIMIT
 from driftstop.sources.text_files import read_text
+from driftstop.sources.whole_read import read_schema
 from driftstop.words import counted, printable
 
 DEFAULT_FILE = Path("schema-snapshots/baseline.yaml")
@@ -41,9 +39,8 @@ def command(
     """Write the schema as a baseline for `audit --against`. It holds no rows."""
     settings = Settings.load(env_file, database_url=database_url, policy=policy)
     _refuse_to_replace_another_file(file)
-    with database(settings) as db, read_only_snapshot(db, settings.statement_timeout):
-        catalog = read_catalog(db)
-        collections = describe(catalog, read_metadata(db, catalog))
+    with database(settings) as db:
+        collections = describe(*read_schema(db, settings.statement_timeout))
     text = baseline_text(collections)
     if str(file) == "-":
         sys.stdout.buffer.write(text.encode())

@@ -1,19 +1,30 @@
 """What the kinds share whose SQL may read other tables."""
 
 from collections.abc import Sequence
+from typing import TypeVar
 
-from driftstop.policy.specs import Mode
-from driftstop.rules.base import TableRule, TableSpecT
+from driftstop.policy.specs import Mode, ReadingSpec
+from driftstop.rules.base import TableRule
 from driftstop.rules.proof.result import Proof
 from driftstop.rules.proof.stand_ins import stand_ins
 from driftstop.rules.refusals import Lookup
-from driftstop.rules.row_sql import columns_read, empty_row, over_row, tables_read
+from driftstop.rules.row_sql import (
+    columns_read,
+    empty_row,
+    has_subquery,
+    over_row,
+    tables_read,
+    varies,
+)
 from driftstop.rules.rule_gate import RuleGate, RuleT
-from driftstop.sources.postgres import Connection
-from driftstop.sql.composer import Sql, compose, ident, join, names, trusted
+from driftstop.rules.turn_key import refuse_unread_columns, turn_key
+from driftstop.sources.postgres import Connection, check_names_and_types
+from driftstop.sql.composer import TRUE, Sql, compose, ident, join, names, trusted
+
+ReadingSpecT = TypeVar("ReadingSpecT", bound=ReadingSpec)
 
 
-class ReadsOtherRows(TableRule[TableSpecT]):
+class ReadsOtherRows(TableRule[ReadingSpecT]):
     def read_from(self, expressions: Sequence[str], also_reads: Sequence[str], lock: str) -> None:
         """`also_reads` names the tables that functions hide."""
         catalog = self.project.catalog
@@ -23,18 +34,25 @@ class ReadsOtherRows(TableRule[TableSpecT]):
         found = [table for sql in expressions for table in tables_read(sql, catalog)]
         self.reads = list(dict.fromkeys([*found, *named]))
         self.lock = lock if self.reads else None
+        if self.spec.per:
+            self.turn_key = turn_key(self.spec.per, catalog, self.table, self.reads)
+            if not self.spec.reads:
+                refuse_unread_columns(self.turn_key, expressions)
+
+    def may_apply(self, when: str | None, row: str) -> Sql:
+        """`when`, where the row alone decides it. A write that it rules out needs no turn."""
+        if when is None or has_subquery(when) or varies(when, self.project.catalog):
+            return TRUE
+        return over_row(when, self.table, row)
 
     def verify(self, db: Connection) -> None:
         opening = stand_ins(self.reads)
         if opening is None:
             return
         rows = [empty_row(self.table, self.table.columns, row) for row in ("new", "old")]
-        # PREPARE checks names and types, and needs no grant on the tables that it reads.
-        query = (
-            "PREPARE driftstop_probe AS {}SELECT FROM {}, {} WHERE {}; DEALLOCATE driftstop_probe"
-        )
+        query = "{}SELECT FROM {}, {} WHERE {}"
         for condition in self.conditions():
-            db.execute(compose(query, opening, *rows, condition))
+            check_names_and_types(db, compose(query, opening, *rows, condition))
 
     def conditions(self) -> list[Sql]:
         """All of the rule's SQL, as conditions over `new` and `old`."""

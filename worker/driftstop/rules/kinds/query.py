@@ -11,6 +11,7 @@ from driftstop.rules.ddl.exception_scopes import as_literal, as_scopes, covering
 from driftstop.rules.proof.scan import NO_EXCEPTION, Tally
 from driftstop.rules.proof.stand_ins import stand_ins
 from driftstop.rules.row_sql import tables_read
+from driftstop.sources.giving_way import scanned_rows
 from driftstop.sources.postgres import Connection
 from driftstop.sources.tables import Table
 from driftstop.sql.composer import Sql, compose, ident, join, trusted
@@ -41,7 +42,7 @@ class Query(Rule[QuerySpec]):
             return []  # a table that is not there yet holds no offender
         offenders = self._offenders(db, source)
         query = compose(_GROUPS, offenders=offenders, sample=SAMPLE_SIZE, most=MOST_FINDINGS)
-        groups = db.execute(query).fetchall()
+        groups = scanned_rows(db, query)
         if len(groups) > MOST_FINDINGS:
             raise UncheckableError(f"It gives more than the limit of {MOST_FINDINGS:,} messages.")
         findings = []

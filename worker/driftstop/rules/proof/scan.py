@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from driftstop.findings import MOST_VALUES, SAMPLE_SIZE, Finding, ValueCount
+from driftstop.sources.giving_way import scanned_rows
 from driftstop.sources.postgres import Connection
 from driftstop.sources.tables import Table
 from driftstop.sql.composer import Sql, any_of, compose, ident, join, names, trusted
@@ -87,7 +88,7 @@ def scan(db: Connection, table: Table, probes: Sequence[Probe]) -> list[list[Fin
         join(" UNION ALL ", summaries),
     )
     found: list[list[Finding]] = [[] for _ in probes]
-    for number, exception, count, sample, values in db.execute(query):
+    for number, exception, count, sample, values in scanned_rows(db, query):
         probe = probes[number]
         tally = Tally(
             count,

@@ -6,7 +6,7 @@ import psycopg
 
 from driftstop.rules.ddl.triggers import NEW_ROWS
 from driftstop.sources.catalog import Catalog
-from driftstop.sources.postgres import Connection, cause_of, set_local
+from driftstop.sources.postgres import Connection, cause_of, check_names_and_types, set_local
 from driftstop.sources.tables import Function, Table
 from driftstop.sql.composer import Sql, compose, join, text_of, trusted
 from driftstop.sql.lexer import Span, spans, tokenize
@@ -59,14 +59,13 @@ def why_it_fails(db: Connection, catalog: Catalog, table: Table, function: Funct
         words = [token.text for token in tokenize(_text(statement[:7]))]
         if words[:2] == ["insert", "into"] and not catalog.find(name := "".join(words[2:])):
             return f'relation "{name}" does not exist.'
-    # PREPARE checks names and types. It needs no grant on the tables, and works on a replica.
-    query = "PREPARE driftstop_trial AS {}; DEALLOCATE driftstop_trial"
     path = (s.partition("=")[2] for s in function.settings if s.startswith("search_path="))
     try:
         with db.transaction(force_rollback=True):
+            set_local(db, row_security="on")  # it reads no row, so a policy hides nothing
             for schemas in path:
                 set_local(db, search_path=schemas)
-            db.execute(compose(query, trial_of_body(table, function.body)))
+            check_names_and_types(db, trial_of_body(table, function.body))
     except (psycopg.errors.InsufficientPrivilege, psycopg.errors.SyntaxError):
         raise  # the fault is this role's, or the trial's
     except (psycopg.ProgrammingError, psycopg.DataError) as error:

@@ -20,13 +20,21 @@ from driftstop.audit import stray_backstops
 from driftstop.audit.run import audit
 from driftstop.audit.selection import Only
 from driftstop.errors import DriftstopError, UnavailableError
+from driftstop.findings import AuditResult
 from driftstop.policy.model import Policy
 from driftstop.registrar.audit import audit_registration
 from driftstop.report.json_report import result_json
 from driftstop.service.jobs.assignment import Assignment
 from driftstop.service.jobs.run_results import Outcome, PartReport, record_audit
 from driftstop.service.logs import configure_logs
-from driftstop.sources.postgres import Connection, cause_of, connect, one_value, read_only_snapshot
+from driftstop.sources.postgres import (
+    Connection,
+    cause_of,
+    connect,
+    one_value,
+    set_local,
+)
+from driftstop.sources.whole_read import read_whole
 from driftstop.store import runs
 from driftstop.store.observations import Subject, observed
 from driftstop.store.records import Record, taking_turn
@@ -102,18 +110,21 @@ def _audit(store: Connection, part: runs.Part, assignment: Assignment) -> PartRe
     policy, timeout = assignment.policy, assignment.statement_timeout
     resting = _resting(policy, observed(store, Subject.AUDIT)) if part.trigger.is_routine else set()
     with connect(assignment.replica or assignment.conninfo) as db:
-        if db.info.server_version >= 140000:  # so that a killed audit's scan ends too
-            db.execute("SET client_connection_check_interval = '2s'")
         if assignment.replica:
             _let_catch_up(db, store, min(REPLICA_PATIENCE, timeout or REPLICA_PATIENCE))
-        with read_only_snapshot(db, timeout):
-            result = audit(
+
+        def read() -> AuditResult:
+            if db.info.server_version >= 140000:  # so that a killed audit's scan ends too
+                set_local(db, client_connection_check_interval="2s")
+            return audit(
                 db,
                 policy,
                 progress=_Progress(store, part),
                 only=_Share(part, resting),
                 more_checks=[audit_registration],
             )
+
+        result = read_whole(db, read, timeout)
     return {
         **result_json(result),
         "checked": list(result.checked),

@@ -5,7 +5,7 @@ import itertools
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import Any, Self
 
 import procrastinate
 import psycopg
@@ -16,12 +16,16 @@ from driftstop.mail.outbox import Kind
 from driftstop.service.context import Context
 from driftstop.service.jobs.assignment import Assignment, carry_out
 from driftstop.service.jobs.runs import queue_report, request_run
+from driftstop.sources.pooling import is_pooled
 from driftstop.sources.postgres import connection_arguments
+from driftstop.sql.composer import Sql, join, trusted
 from driftstop.store.observations import Subject, observe, observed
 from driftstop.store.records import taking_turn
 from driftstop.store.runs import AUDIT_TASK, Trigger
 
 _LONGEST_PAUSE = 30
+_POLL_EVERY = 0.5  # behind a pooler, where LISTEN succeeds and then hears nothing
+_POLL_BESIDE_LISTEN = 5.0
 
 log = structlog.get_logger()
 
@@ -33,11 +37,15 @@ def work_queue(context: Context, stopping: threading.Event) -> None:
 
 async def _work(context: Context, stopping: threading.Event) -> None:
     background = context.background
-    app = _app(context)
+    with context.database() as db:
+        can_listen, opening = not is_pooled(db), db.opening
+    app = _app(context, _connector(context.settings.conninfo, opening))
     async with app.open_async():
         worker = asyncio.create_task(
             app.run_worker_async(
                 concurrency=background.audit_processes,
+                listen_notify=can_listen,
+                fetch_job_polling_interval=_POLL_BESIDE_LISTEN if can_listen else _POLL_EVERY,
                 install_signal_handlers=False,
                 delete_jobs="always",  # the history keeps what came of them
                 shutdown_graceful_timeout=0,  # an audit that is cut short goes back on the queue
@@ -65,12 +73,26 @@ async def _take_over(app: procrastinate.App, silence: float) -> None:
         await asyncio.sleep(silence / 6)
 
 
-def _app(context: Context) -> procrastinate.App:
-    arguments = connection_arguments(context.settings.conninfo)
-    del arguments["cursor_factory"], arguments["autocommit"]  # it has its own ways with both
-    connector = procrastinate.PsycopgConnector(
-        kwargs=arguments, min_size=1, max_size=2, timeout=5, configure=_use_own_schema
-    )
+def _connector(conninfo: str, opening: tuple[Sql, ...]) -> procrastinate.PsycopgConnector:
+    """`opening` stands in for the start-up options, where a pooler takes none."""
+    settings = join("; ", [*opening, trusted("SET LOCAL search_path = driftstop")])
+
+    class InOwnSchema(psycopg.AsyncCursor[Any]):
+        """Procrastinate names its tables and functions without a schema."""
+
+        async def execute(self, *query: Any, **how: Any) -> Self:
+            async with self.connection.transaction():
+                await psycopg.AsyncCursor(self.connection).execute(settings)
+                return await super().execute(*query, **how)
+
+    arguments = connection_arguments(conninfo) | {"cursor_factory": InOwnSchema}
+    if opening:
+        arguments["options"] = ""
+    del arguments["autocommit"]  # it passes its own when it listens
+    return procrastinate.PsycopgConnector(kwargs=arguments, min_size=1, max_size=2, timeout=5)
+
+
+def _app(context: Context, connector: procrastinate.PsycopgConnector) -> procrastinate.App:
     app = procrastinate.App(connector=connector)
 
     async def audit_part(run: int, part: int) -> None:
@@ -102,11 +124,6 @@ def _repeat(app: procrastinate.App, function: Callable[[int], None], cron: str |
     task: Any = app.task(name=function.__name__, retry=retry)(function)
     if cron:
         app.periodic(cron=cron)(task)
-
-
-async def _use_own_schema(connection: psycopg.AsyncConnection[Any]) -> None:
-    await connection.set_autocommit(True)
-    await connection.execute("SET search_path = driftstop")
 
 
 def _assignment(context: Context, run: int, part: int) -> Assignment:

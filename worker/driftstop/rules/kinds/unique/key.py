@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from driftstop.policy.specs import UniqueSpec
 from driftstop.rules.proof.scan import row_key
 from driftstop.rules.row_sql import canonical, matches
+from driftstop.sources.giving_way import letting_go
 from driftstop.sources.postgres import Connection, set_local
 from driftstop.sources.tables import Table
 from driftstop.sql.composer import FALSE, TRUE, Sql, all_of, any_of, array, compose, ident, join
@@ -118,7 +119,7 @@ class UniqueKey:
         query = compose(
             _SHARED_HASHES, digest, self.table.sql, ident(row), self.counts(row), MOST_HASHES + 1
         )
-        with db.transaction(force_rollback=True):
+        with letting_go(db):
             set_local(db, enable_hashagg="off")  # with so many groups, only a sort runs in parallel
             hashes = [found for (found,) in db.execute(query)]
         if len(hashes) > MOST_HASHES:

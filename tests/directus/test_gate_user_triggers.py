@@ -78,6 +78,7 @@ def test_the_trigger_numbers_a_create_a_batch_and_an_update(stack):
 def test_a_taken_key_passes_where_the_trigger_changes_it(stack):
     stack.sql("""BEGIN; ALTER TABLE tools DISABLE TRIGGER tidy;
                  INSERT INTO tools (code, status) VALUES ('NEXT', 'draft');
+                 SET CONSTRAINTS ALL IMMEDIATE;
                  ALTER TABLE tools ENABLE TRIGGER tidy; COMMIT""")
     assert stack.editor.expect("POST", "/items/tools", tool("NEXT"))["code"] == "T-1"
 
@@ -124,10 +125,13 @@ def test_the_history_has_who_was_refused_and_by_what(stack):
         assert eventually(lambda query=query: stack.sql(query))[-1:] == editor
 
 
-def test_a_version_is_judged_as_it_would_be_stored(stack):
-    save = f"/versions/{new_version(stack, 'tools', create(stack, 'tools', **tool()))}/save"
-    assert refusal(stack.admin.post(save, {"status": "lost"}))["rule"] == "status"
-    assert stack.admin.post(save, {"status": "ACTIVE"}).ok
+def test_a_version_is_promoted_as_it_would_be_stored(stack):
+    version = f"/versions/{new_version(stack, 'tools', create(stack, 'tools', **tool()))}"
+    promotion = {"mainHash": stack.admin.expect("GET", f"{version}/compare")["mainHash"]}
+    assert stack.admin.post(f"{version}/save", {"status": "lost"}).ok
+    assert refusal(stack.admin.post(f"{version}/promote", promotion))["rule"] in ("status", "flow")
+    assert stack.admin.post(f"{version}/save", {"status": "ACTIVE"}).ok
+    assert stack.admin.post(f"{version}/promote", promotion).ok
 
 
 def test_a_partition_numbers_a_row_and_its_refusal_is_worded(stack):

@@ -8,6 +8,7 @@ import pytest
 from driftstop import __version__
 from driftstop.scratch.client import Client
 from tests.support import shop
+from tests.support.extensions import add_hook
 from tests.support.shop import count, create, import_file, refusal
 from tests.support.waiting import eventually
 
@@ -27,12 +28,7 @@ export default ({filter}) => {
 
 
 def add_rewriter(stack):
-    folder = stack.directus.extensions / "zz-rewriter"
-    folder.mkdir()
-    (folder / "index.js").write_text(REWRITER)
-    entry = {"type": "hook", "path": "index.js", "source": "index.js", "host": "*"}
-    package = {"name": "zz-rewriter", "version": "1.0.0", "type": "module"}
-    (folder / "package.json").write_text(json.dumps({**package, "directus:extension": entry}))
+    add_hook(stack, "zz-rewriter", REWRITER)
 
 
 @pytest.fixture(scope="module")
@@ -70,7 +66,7 @@ def assert_plain_403(answer):
 
 
 def test_only_an_admin_learns_that_the_hook_is_loaded(stack):
-    status = {"version": __version__, "protocol": 1, "hook": True}
+    status = {"version": __version__, "protocol": 1, "hook": True, "misfits": {}}
     assert stack.admin.get("/driftstop/status").json() == status
     assert stack.editor.get("/driftstop/status").status_code == 403
     assert stack.anonymous.get("/driftstop/status").status_code == 403
@@ -272,20 +268,20 @@ def test_the_worker_gets_only_the_columns_that_rules_read(stack):
     assert stack.proxy.count("confidential") == 0
 
 
-def test_a_version_is_judged_when_saved_and_may_be_incomplete(stack):
+def test_a_version_is_judged_only_when_it_is_promoted(stack):
     order = create(stack, "orders")
-    version = shop.new_version(stack, "orders", order)
-    save = f"/versions/{version}/save"
+    version = f"/versions/{shop.new_version(stack, 'orders', order)}"
+    promotion = {"mainHash": stack.admin.expect("GET", f"{version}/compare")["mainHash"]}
 
-    assert refusal(stack.admin.post(save, {"currency": "XXX"}))["field"] == "currency"
-    assert stack.admin.post(save, {"status": "placed"}).ok
-    read = stack.admin.expect("GET", f"/items/orders/{order}?version=next")
-    assert (read["currency"], read["status"]) == ("EUR", "placed")
-    assert stack.sql("SELECT status FROM orders") == [("draft",)]
-
-    main_hash = stack.admin.expect("GET", f"/versions/{version}/compare")["mainHash"]
-    answer = stack.admin.post(f"/versions/{version}/promote", {"mainHash": main_hash})
-    assert refusal(answer)["rule"] == "placed-has-customer"
+    for delta, rule in [
+        ({"currency": "XXX", "status": "draft"}, "order-currency"),
+        ({"currency": "EUR", "status": "placed"}, "placed-has-customer"),
+    ]:
+        assert stack.admin.post(f"{version}/save", delta).ok
+        read = stack.admin.expect("GET", f"/items/orders/{order}?version=next")
+        assert delta.items() <= read.items()
+        assert refusal(stack.admin.post(f"{version}/promote", promotion))["rule"] == rule
+    assert stack.sql("SELECT currency, status FROM orders") == [("EUR", "draft")]
 
 
 def test_an_anonymous_write_gets_a_bare_403_without_the_worker(stack):

@@ -26,6 +26,8 @@ RULES = f"""\
   tape: {{kind: vocabulary, table: parcels, column: tape, values: [red, blue]}}
   long-1: {{kind: vocabulary, table: parcels, column: {LONG}_1, values: [one]}}
   long-2: {{kind: vocabulary, table: parcels, column: {LONG}_2, values: [two]}}
+  one-title: {{kind: unique, table: pages, columns: [title], checked: row}}
+  line-sku: {{kind: check, table: lines, must: sku <> 'bad', checked: row}}
 """
 PAGE = {"site": "main", "slug": "home", "status": "draft"}
 
@@ -189,27 +191,26 @@ def test_a_flow_and_plain_sql_meet_the_backstop(stack):
     assert count(stack, "orders WHERE currency = 'XXX'") == 0
 
 
-def test_a_version_that_a_backstop_would_make_unreadable_is_not_saved(stack):
-    create(stack, "pages", **PAGE)
+def test_only_a_version_that_a_backstop_would_make_unreadable_is_not_saved(stack):
+    create(stack, "pages", **PAGE, title="Taken")
     page = create(stack, "pages", **{**PAGE, "slug": "other"})
     save = f"/versions/{shop.new_version(stack, 'pages', page)}/save"
 
-    assert readable(stack.admin.post(save, {"slug": "home"}))["rule"] == "page-slug"
-    assert readable(stack.admin.post(save, {"status": "published"}))["rule"] == "page-title"
-    assert stack.admin.post(save, {"slug": "free"}).ok
-    assert stack.admin.expect("GET", f"/items/pages/{page}?version=next")["slug"] == "free"
+    assert readable(stack.admin.post(save, {"title": "Taken"}))["rule"] == "one-title"
+    assert stack.admin.post(save, {"slug": "home", "status": "published"}).ok
+    assert stack.admin.expect("GET", f"/items/pages/{page}?version=next")["slug"] == "home"
     assert stack.admin.expect("GET", f"/items/pages/{page}")["slug"] == "other"
 
 
-def test_a_version_with_a_stray_child_is_not_saved(stack):
+def test_nor_is_one_whose_child_would_make_it_unreadable(stack):
     order = create(stack, "orders")
     save = f"/versions/{shop.new_version(stack, 'orders', order)}/save"
 
-    def lines(unit):
-        return {"lines": {"create": [{"unit": unit}], "update": [], "delete": []}}
+    def lines(**line):
+        return {"lines": {"create": [line], "update": [], "delete": []}}
 
-    assert readable(stack.admin.post(save, lines("ton")))["rule"] == "line-unit"
-    assert stack.admin.post(save, lines("kg")).ok
+    assert readable(stack.admin.post(save, lines(sku="bad")))["rule"] == "line-sku"
+    assert stack.admin.post(save, lines(unit="ton")).ok
     assert count(stack, f'lines WHERE "order" = {order}') == 0
 
 

@@ -25,6 +25,8 @@ const REPLACED = new Map([
   ['23505', 'RECORD_NOT_UNIQUE'],
 ]);
 
+const QUOTING = ['detail', 'internalQuery', 'where'];
+
 interface Violation {
   error: PostgresError;
   statement: Statement;
@@ -185,6 +187,8 @@ export class Backstops {
 
 /** Directus tries a transaction again after a deadlock, so only a verdict replaces that code. */
 function reword(error: PostgresError, { name, status, code, message, extensions }: DirectusError) {
+  // A flow can answer with every key of an error, and some of Postgres's hold SQL or rows.
+  for (const key of QUOTING) Object.defineProperty(error, key, { enumerable: false });
   if (error.code === DEADLOCK && status !== 400) error.message = message;
   else Object.assign(error, { name, status, code, message, extensions });
 }

@@ -1,11 +1,18 @@
 import type { EventContext, HookConfig, PrimaryKey } from '@directus/types';
 import { directusInternals } from '../directus/internals.js';
 import { directusPermissions } from '../directus/permissions.js';
+import { watchSchema } from '../schema/index.js';
 import { status } from '../status.js';
 import { WorkerClient } from '../worker/client.js';
 import { GateApi } from '../worker/gate-api.js';
 import { isRecord } from '../worker/protocol.js';
 import type { Action } from '../worker/protocol.js';
+import { batchWrap } from '../wraps/batch.js';
+import { importWrap } from '../wraps/import.js';
+import { resumableUploadWrap } from '../wraps/resumable-upload.js';
+import { sortWrap } from '../wraps/sort.js';
+import { uploadWrap } from '../wraps/upload.js';
+import { installWraps } from '../wraps/wrap.js';
 import { Access } from './access.js';
 import { Backstops } from './backstops.js';
 import { Gate } from './gate.js';
@@ -16,6 +23,7 @@ import { judgeVersions } from './versions.js';
 import type { Write } from './write.js';
 
 const ACTIONS: Action[] = ['create', 'update', 'delete'];
+const WRAPS = [batchWrap, importWrap, resumableUploadWrap, sortWrap, uploadWrap];
 const SCHEMA_SCOPES = ['collections', 'fields', 'relations'];
 
 /** Directus reloads an extension as a new module, and tells the old one nothing. */
@@ -94,10 +102,19 @@ export default (({ filter, action: after }, { database, env, getSchema, logger, 
   database.on('query', backstops.journal.note);
   database.on('query-error', backstops.observe);
 
+  const parts = { access, backstops, database, env, gate, load, publication, services };
+  void installWraps(WRAPS, parts, warn);
+  const stopWatching = watchSchema(
+    { filter },
+    { database, getSchema, services },
+    { api, publication, warn },
+  );
+
   shared[CLOSE_PREVIOUS]?.();
   shared[CLOSE_PREVIOUS] = () => {
     database.off('query', backstops.journal.note);
     database.off('query-error', backstops.observe);
+    stopWatching();
     publication.close();
   };
   status.hook = true;

@@ -86,9 +86,7 @@ export const resumableUploadWrap: Wrap<Parts> = {
   },
 };
 
-/** The TUS server answers by itself, with these two. */
+/** The TUS server answers by itself, in plain text, with these two. */
 function forTus(error: DirectusError): Error {
-  const { status, code, message, extensions } = error;
-  const body = JSON.stringify({ errors: [{ message, extensions: { ...extensions, code } }] });
-  return Object.assign(error, { status_code: status, body });
+  return Object.assign(error, { status_code: error.status, body: `${error.message}\n` });
 }

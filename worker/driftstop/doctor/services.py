@@ -11,6 +11,7 @@ from driftstop.doctor.diagnosis import Diagnosis, Status
 from driftstop.errors import DriftstopError
 from driftstop.mail.smtp import HOW_TO_SET_UP, log_in, smtp_server
 from driftstop.settings import Settings
+from driftstop.sources.wraps import cost_of, misfits_in
 
 DEFAULT_WORKER_URL = "http://127.0.0.1:8477"
 TIMEOUT = 5.0
@@ -62,6 +63,9 @@ def examine_extension(settings: Settings) -> Iterator[Diagnosis]:
     else:
         verdict = (Status.OK, f"Version {__version__} is loaded at {_shown(url)}.", "")
     yield Diagnosis("extension", verdict[0], verdict[1], verdict[2] or None)
+    for wrap, why in misfits_in(body).items():
+        fix = "Upgrade Driftstop, or remove the extension that replaces that method."
+        yield Diagnosis("wraps", Status.WARNING, f"{cost_of(wrap)} {why}", fix)
     if status in (200, 404):
         yield from _directus_version(url, token)
 

@@ -135,6 +135,7 @@ class GateStatus(BaseModel):
 class DirectusStatus(BaseModel):
     version: str | None = None
     extension_version: str | None = None
+    misfits: dict[str, str] | None = None
     polled_at: Time | None = None
 
 

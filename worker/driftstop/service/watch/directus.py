@@ -61,6 +61,7 @@ class DirectusWatch:
                 "gate": asdict(seen.gate),
                 "version": seen.version,
                 "extension_version": seen.extension_version,
+                "misfits": before.get("misfits", {}) if seen.misfits is None else seen.misfits,
                 "polled_at": began.isoformat(),
                 "seen": [finding.id for finding in seen.findings],
             }

@@ -10,6 +10,7 @@ from driftstop.gate.protocol import PROTOCOL
 from driftstop.service.jobs.run_results import POLLED
 from driftstop.sources.directus_api import DirectusApi, TokenRefusedError
 from driftstop.sources.directus_metadata import Meta, choices_of
+from driftstop.sources.wraps import misfits_in
 from driftstop.words import listed
 
 REACH, GATE, VERSION, CHOICES = RULES = tuple(
@@ -38,6 +39,7 @@ class Poll:
     gate: GateSeen
     version: str | None = None
     extension_version: str | None = None
+    misfits: dict[str, str] | None = None  # None where Directus did not answer
     findings: list[Finding] = field(default_factory=list)
     checked: tuple[str, ...] = RULES
 
@@ -60,7 +62,7 @@ def _poll(api: DirectusApi, stored: dict[tuple[str, str], Meta], governs: bool) 
     gate = _gate(extension) if extension else _gate_without_endpoint(api)
     info = api.data("/server/info")
     version = _text(info.get("version")) if isinstance(info, dict) else None
-    seen = Poll(gate, version, _text((extension or {}).get("version")))
+    seen = Poll(gate, version, _text((extension or {}).get("version")), misfits_in(extension or {}))
     if governs and gate.state != "on":
         code = {"off": "GATE_OFF", "refusing": "EXTENSION_INCOMPATIBLE"}.get(gate.state)
         severity = Severity.ERROR if code else Severity.WARNING

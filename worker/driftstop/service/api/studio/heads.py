@@ -13,7 +13,7 @@ from driftstop.service.api.history_routes import Window
 from driftstop.service.api.history_shapes import Page
 from driftstop.service.api.shapes import Name, problems
 from driftstop.service.api.studio.actions import recorded
-from driftstop.service.api.studio.shared import Deed, Text, bound_rule, snapshot
+from driftstop.service.api.studio.shared import Deed, Text, bound_rule, read
 from driftstop.service.context import Context
 from driftstop.sources.postgres import Connection
 from driftstop.sql.composer import Sql, compose, ident, names
@@ -63,8 +63,10 @@ def head_routes(context: Context) -> APIRouter:
     @routes.get("/heads", response_model=Page[Head])
     def list_heads(rule: Name, window: Window, search: Text = "") -> Record:
         """The heads whose key holds `search`, drafts first."""
-        with snapshot(context) as db:
-            return page(db, _heads(_head_rule(db, context.policy, rule), search), [], *window)
+        return read(
+            context,
+            lambda db: page(db, _heads(_head_rule(db, context.policy, rule), search), [], *window),
+        )
 
     @routes.post("/heads/activate", responses=problems(409))
     def activate(request: HeadRequest) -> activation.Activated:

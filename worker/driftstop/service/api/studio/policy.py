@@ -24,8 +24,9 @@ from driftstop.service.api.history_routes import Window
 from driftstop.service.api.history_shapes import Page
 from driftstop.service.api.shapes import Name
 from driftstop.service.api.studio.actions import record
-from driftstop.service.api.studio.shared import Deed, snapshot
+from driftstop.service.api.studio.shared import Deed, read
 from driftstop.service.context import Context
+from driftstop.sources.postgres import Connection
 from driftstop.words import counted
 
 CHUNK = 1 << 16
@@ -65,8 +66,7 @@ def policy_routes(context: Context) -> APIRouter:
     @routes.get("/plan")
     def plan() -> PlanScript:
         """The SQL that would make Postgres enforce the rules. No route runs it."""
-        with snapshot(context) as db:
-            made = make_plan(db, context.policy)
+        made = read(context, lambda db: make_plan(db, context.policy))
         return PlanScript(
             steps=len(made.steps),
             sql=migration_sql(made),
@@ -79,8 +79,7 @@ def policy_routes(context: Context) -> APIRouter:
     def exceptions(window: Window) -> Page[ExceptionState]:
         """The policy's exceptions, the soonest to end first."""
         policy = context.policy
-        with snapshot(context) as db:
-            specs = bind(db, policy, lambda *_: False).specs
+        specs = read(context, lambda db: bind(db, policy, lambda *_: False)).specs
         states = [_state(exception, specs) for exception in policy.exceptions]
         states.sort(key=lambda state: state.expires_on or date.max)
         limit, offset = window
@@ -91,16 +90,22 @@ def policy_routes(context: Context) -> APIRouter:
         """Audit now, and give every offending row as CSV."""
         # By way of a file, so that a slow reader holds no snapshot and a fault is no short file.
         file = TemporaryFile("w+", encoding="utf-8", newline="")  # noqa: SIM115 - _chunks closes it
+
+        def write_rows(db: Connection) -> AuditResult:
+            result = audit(db, context.policy, more_checks=[audit_registration])
+            if (wanted := request.findings) is not None:
+                result = AuditResult(
+                    findings=[found for found in result.findings if found.id in wanted],
+                    unchecked=result.unchecked,
+                )
+            file.seek(0)
+            file.truncate()  # an earlier try may have given way half through
+            file.write("\ufeff")  # or Excel reads it in the local code page
+            csv_report.write(result, file, partial(csv_report.offending_rows, db))
+            return result
+
         try:
-            with snapshot(context) as db:
-                result = audit(db, context.policy, more_checks=[audit_registration])
-                if (wanted := request.findings) is not None:
-                    result = AuditResult(
-                        findings=[found for found in result.findings if found.id in wanted],
-                        unchecked=result.unchecked,
-                    )
-                file.write("\ufeff")  # or Excel reads it in the local code page
-                csv_report.write(result, file, partial(csv_report.offending_rows, db))
+            result = read(context, write_rows)
             with context.database() as db:
                 exported = counted(len(result.findings), "finding")
                 record(db, request.actor, "export", f"Exported the rows of {exported}.")

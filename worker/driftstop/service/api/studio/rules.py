@@ -11,8 +11,9 @@ from driftstop.policy.specs import Mode, RuleSpec
 from driftstop.rules.base import TableRule
 from driftstop.rules.holds import backstop_code
 from driftstop.rules.ruleset import Ruleset, bind
-from driftstop.service.api.studio.shared import snapshot
+from driftstop.service.api.studio.shared import read
 from driftstop.service.context import Context
+from driftstop.sources.postgres import Connection
 from driftstop.words import rows_that
 
 
@@ -66,13 +67,14 @@ class Rules(BaseModel):
 def rule_routes(context: Context) -> APIRouter:
     routes = APIRouter()
 
+    def check(db: Connection) -> Rules:
+        ruleset = bind(db, context.policy, lambda _, spec: not _is_costly(spec))
+        return Rules(items=_states(ruleset, audit_rules(db, ruleset)))
+
     @routes.get("/rules")
     def rules() -> Rules:
         """Every rule, checked now. Queries that run daily or weekly are left to their schedule."""
-        with snapshot(context) as db:
-            ruleset = bind(db, context.policy, lambda _, spec: not _is_costly(spec))
-            result = audit_rules(db, ruleset)
-        return Rules(items=_states(ruleset, result))
+        return read(context, check)
 
     return routes
 

@@ -1,7 +1,6 @@
 """What the Studio's routes share: the shape of a request, a snapshot, and a rule by its name."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -12,7 +11,8 @@ from driftstop.rules.base import Rule
 from driftstop.rules.ruleset import bind
 from driftstop.service.api.shapes import Actor
 from driftstop.service.context import Context
-from driftstop.sources.postgres import Connection, read_only_snapshot
+from driftstop.sources.postgres import Connection
+from driftstop.sources.whole_read import Result, read_whole
 from driftstop.words import did_you_mean, quoted
 
 RuleT = TypeVar("RuleT", bound=Rule[Any])
@@ -28,10 +28,9 @@ class Deed(BaseModel):
     actor: Actor
 
 
-@contextmanager
-def snapshot(context: Context) -> Iterator[Connection]:
-    with context.database() as db, read_only_snapshot(db, context.settings.statement_timeout):
-        yield db
+def read(context: Context, reader: Callable[[Connection], Result]) -> Result:
+    with context.database() as db:
+        return read_whole(db, lambda: reader(db), context.settings.statement_timeout)
 
 
 def bound_rule(db: Connection, policy: Policy, name: str, kind: type[RuleT]) -> RuleT:

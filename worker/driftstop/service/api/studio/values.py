@@ -8,7 +8,7 @@ from driftstop.rules.kinds.vocabulary.rule import Vocabulary
 from driftstop.rules.proof.scan import LONGEST_VALUE
 from driftstop.rules.ruleset import bind
 from driftstop.service.api.shapes import Name
-from driftstop.service.api.studio.shared import bound_rule, snapshot
+from driftstop.service.api.studio.shared import bound_rule, read
 from driftstop.service.context import Context
 from driftstop.sources.postgres import Connection, one_value
 from driftstop.sql.composer import Sql, compose, ident
@@ -114,8 +114,9 @@ def value_routes(context: Context) -> APIRouter:
     @routes.get("/vocabularies")
     def vocabularies() -> Vocabularies:
         """The vocabulary rules, written and inferred. It reads no rows."""
-        with snapshot(context) as db:
-            ruleset = bind(db, context.policy, lambda _, spec: spec.kind == "vocabulary")
+        ruleset = read(
+            context, lambda db: bind(db, context.policy, lambda _, spec: spec.kind == "vocabulary")
+        )
         return Vocabularies(
             items=[
                 Governed(
@@ -132,7 +133,8 @@ def value_routes(context: Context) -> APIRouter:
     @routes.get("/values")
     def values(rule: Name) -> Distribution:
         """The values in a vocabulary rule's column, counted now."""
-        with snapshot(context) as db:
-            return distribution(db, bound_rule(db, context.policy, rule, Vocabulary))
+        return read(
+            context, lambda db: distribution(db, bound_rule(db, context.policy, rule, Vocabulary))
+        )
 
     return routes

@@ -15,6 +15,7 @@ from benchmarks.directus_writes import directus_writes
 from benchmarks.gate_load import gate_load
 from benchmarks.many_tables import more_tables
 from benchmarks.measure import Figure, WrongResultError
+from benchmarks.turns import unrelated_writers
 from driftstop.scratch.postgres import Postgres
 
 
@@ -31,6 +32,7 @@ BENCHMARKS: dict[str, Callable[[Bench], Iterator[Figure]]] = {
     "tables": more_tables,
     "writes": directus_writes,
     "bulk": bulk_insert,
+    "turns": unrelated_writers,
     "gate": gate_load,
     "files": _file_names,
 }

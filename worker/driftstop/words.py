@@ -2,6 +2,7 @@
 
 import difflib
 import json
+import re
 from collections.abc import Iterable, Sequence
 
 LONGEST_SHOWN_VALUE = 120
@@ -45,3 +46,11 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     by_lower = {name.lower(): name for name in known}
     close = difflib.get_close_matches(word.lower(), by_lower, n=1)
     return f" Did you mean {quoted(by_lower[close[0]])}?" if close else ""
+
+
+def yaml_word(text: str) -> str:
+    """As a policy would write it."""
+    is_plain = re.fullmatch(r"[A-Za-z][\w-]*", text, re.ASCII)
+    if is_plain and text.lower() not in ("null", "true", "false"):
+        return text
+    return printable(json.dumps(text, ensure_ascii=False))

@@ -27,6 +27,7 @@ _NEEDED_BY: dict[str, Callable[[TableRule[Any]], bool]] = {
     "sort": _reads_sort_field,
     "upload": _is_on_files,
     "resumable-upload": _is_on_files,
+    "turn-waits": lambda rule: rule.lock is not None,
     "batch": lambda rule: rule.at_commit,
 }
 

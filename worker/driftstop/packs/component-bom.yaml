@@ -310,7 +310,7 @@ tables:
       - {code: reference, name: Reference}
       - {code: alternative, name: Alternative}
 
-# One lock for the whole pack: a transaction that held two could deadlock with another.
+# The rules with no `per` follow more than one relation. They share one table-wide turn.
 x-kinds:
   check: &check {kind: check, as_trigger: true}
   related: &related {kind: related, lock: component-bom}
@@ -359,6 +359,7 @@ rules:
 
   component-description:
     <<: *related
+    per: {component: component_type, component_type_vocab: code}
     table: component
     must: |
       ${.description} ~ '\S' IS TRUE OR NOT EXISTS (
@@ -370,6 +371,7 @@ rules:
 
   component-interface:
     <<: *related
+    per: {component: component_type, component_type_vocab: code}
     table: component
     must: |
       ${.interface_summary} ~ '\S' IS TRUE OR NOT EXISTS (
@@ -416,6 +418,7 @@ rules:
 
   reuse-first:
     <<: *related
+    per: {component: reuse_decision_id, reuse_decision: id}
     table: component
     must: |
       EXISTS (
@@ -452,6 +455,7 @@ rules:
 
   variant-decision:
     <<: [*review-group, *related]
+    per: {component: reuse_decision_id, reuse_decision: id}
     table: component
     when: new.${.base_component_id} IS NOT NULL
     must: |  # reuse-first rules out the other types
@@ -468,6 +472,7 @@ rules:
   # Not `unique`: an index could not be built while older components share a decision.
   decision-used-once:
     <<: [*review-group, *related]
+    per: {component: reuse_decision_id}
     table: component
     must: |
       NOT EXISTS (
@@ -506,6 +511,7 @@ rules:
 
   decision-in-use:
     <<: *frozen
+    per: {component: reuse_decision_id, reuse_decision: id}
     table: reuse_decision
     forbids: update
     columns: [decision_type, target_component_id]
@@ -525,6 +531,7 @@ rules:
 
   version-number:
     kind: derived
+    per: {component_version: component_id}
     lock: component-bom
     table: component_version
     column: version_number
@@ -610,6 +617,7 @@ rules:
 
   version-supersedes:
     <<: *cascade
+    per: {component_version: component_id}
     table: component_version
     when: new.${.lifecycle_status} = 'active'
     updates:
@@ -631,6 +639,7 @@ rules:
 
   retire-active-version:
     <<: *cascade
+    per: {component_version: component_id, component: id}
     table: component
     on: update
     when: new.${.lifecycle_status} = 'retired'
@@ -645,6 +654,7 @@ rules:
 
   no-activation-when-retired:
     <<: *related
+    per: {component_version: component_id, component: id}
     table: component_version
     when: new.${.lifecycle_status} = 'active'
     must: |
@@ -668,6 +678,7 @@ rules:
 
   bom-consistency: &own-version
     <<: *related
+    per: {bom_entry: component_id, component_version: component_id}
     table: bom_entry
     when: new.${.component_version_id} IS NOT NULL
     must: |
@@ -723,6 +734,7 @@ rules:
 
   bom-locked:
     <<: *frozen
+    per: {bom_entry: publication_id, publication: id}
     table: bom_entry
     forbids: [insert, update, delete]
     while: |
@@ -786,6 +798,7 @@ rules:
   # A foreign key with ON DELETE CASCADE would remove the entries after their publication is gone.
   publication-keeps-its-bom:
     <<: *frozen
+    per: {bom_entry: publication_id, publication: id}
     table: publication
     columns: [id]
     while: |
@@ -1005,12 +1018,14 @@ rules:
 
   subject-consistency:
     <<: *own-version
+    per: {change_set_subject: component_id, component_version: component_id}
     table: change_set_subject
     when: new.${.component_version_id} IS NOT NULL AND new.${.component_id} IS NOT NULL
     code: INV-CSM-SINGLE-FK
 
   snapshot-fixed: &snapshot
     <<: *frozen
+    per: {change_set_subject: change_set_id, change_set: id}
     table: change_set_subject
     only_with: {table: change_set, column: status}
     while: |
@@ -1044,6 +1059,7 @@ rules:
 
   subjects-closed: &subjects-closed
     <<: [*review-group, *frozen]
+    per: {change_set_subject: change_set_id, change_set: id}
     table: change_set_subject
     forbids: insert  # which also bars moving a subject in
     code: SNAPSHOT_FROZEN
@@ -1095,6 +1111,7 @@ rules:
   # A foreign key with ON DELETE CASCADE would remove the subjects after their change set is gone.
   change-set-keeps-subjects: &keeps-subjects
     <<: [*review-group, *frozen]
+    per: {change_set_subject: change_set_id, change_set: id}
     table: change_set
     columns: [id]
     code: SNAPSHOT_FROZEN
@@ -1126,10 +1143,14 @@ rules:
   golden-member-unique:
     {kind: unique, table: golden_path_member, columns: [golden_path_id, component_id]}
 
-  golden-member-consistency: {<<: *own-version, table: golden_path_member}
+  golden-member-consistency:
+    <<: *own-version
+    per: {golden_path_member: component_id, component_version: component_id}
+    table: golden_path_member
 
   golden-member-version-lock:
     <<: *related
+    per: {golden_path_member: golden_path_id, golden_path: id}
     table: golden_path_member
     when: new.${.component_version_id} IS NULL
     must: |
@@ -1143,6 +1164,7 @@ rules:
 
   golden-path-version-lock:
     <<: *related
+    per: {golden_path_member: golden_path_id, golden_path: id}
     table: golden_path
     when: new.${.lifecycle_status}::text IN ('approved', 'active')
     must: |

@@ -136,6 +136,7 @@ rules:
                 AND effect.registered_at = now())
     audit: false
     lock: registrar
+    per: {dot_tools: code, effects: tool_code}
     code: REGISTRAR_ONLY
     message: Only the registrar adds a tool. Have a request approved, then run driftstop register.
 

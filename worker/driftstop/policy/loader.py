@@ -16,6 +16,8 @@ from driftstop.words import did_you_mean, quoted
 INFERRED_PREFIX = "infer:"
 
 _SWITCHED_OFF = (False, "off")
+# With other SQL, a rule may read rows that the pack's `per` does not tie.
+_UNTIES = {"table", "must", "while", "when", "value", "updates", "reads"}
 _PACK_KEYS = ["version", "rules", "exceptions", *Sections.model_fields]
 
 
@@ -52,6 +54,9 @@ def policy_from(document: Document, path: Path) -> Policy:
         infer=head.infer,
         rules=_in_order_of_needs(rules, documents),
         switched_off=switched_off,
+        per_from_packs=frozenset(
+            name for name in rules if "per" not in data.get("rules", {}).get(name, {})
+        ),
         sections=validated(Sections, sections, Origin(documents), "policy"),
         exceptions=exceptions,
         unreadable_exceptions=unreadable,
@@ -128,6 +133,8 @@ def _rules(
 def _overridden(pack_rule: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
     """Each key replaces the pack's whole; only `codes` are merged."""
     codes = [{"codes": rule["codes"]} if "codes" in rule else {} for rule in (pack_rule, own)]
+    if not _UNTIES.isdisjoint(own):
+        pack_rule = {key: value for key, value in pack_rule.items() if key != "per"}
     return pack_rule | own | _merged(*codes)
 
 

@@ -66,6 +66,7 @@ class Policy:
     infer: InferSpec = field(default_factory=InferSpec)
     rules: Mapping[str, RuleSpec] = field(default_factory=dict)
     switched_off: frozenset[str] = frozenset()  # names of pack rules and inferred rules
+    per_from_packs: frozenset[str] = frozenset()  # rules whose `per` the user did not write
     sections: Sections = field(default_factory=Sections)
     exceptions: tuple[PolicyException, ...] = ()
     unreadable_exceptions: Mapping[str, str] = field(default_factory=dict)  # a pack's file to why

@@ -107,6 +107,11 @@ class _Filler:
         key = next(part for part in reversed(place) if isinstance(part, str))
         if isinstance(value, list):
             return [self._fill(item, (*place, n), table) for n, item in enumerate(value)]
+        if isinstance(value, dict) and place[:1] == ("rules",) and place[2:] == ("per",):
+            return {
+                self._table(name): self._fill(column, (*place, name, "column"), name)
+                for name, column in value.items()
+            }
         if isinstance(value, dict):
             if isinstance(value.get("table"), str):
                 table = value["table"]

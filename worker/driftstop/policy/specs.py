@@ -167,29 +167,31 @@ class UniqueSpec(TableRuleSpec):
         return self
 
 
-class RelatedSpec(TableRuleSpec):
+class ReadingSpec(TableRuleSpec):
+    """Of a rule whose SQL may read other rows."""
+
+    reads: Texts = ()
+    lock: Name = "default"
+    per: dict[Name, Name] = {}  # by table, the column whose value writers take turns by
+
+
+class RelatedSpec(ReadingSpec):
     must: SqlText
     on: Operations = ("insert", "update")
     when: SqlText | None = None
-    reads: Texts = ()
-    lock: Name = "default"
     audit: bool = True
     early: bool = False  # also judged before the write, so ahead of a foreign key's error
 
 
-class FrozenSpec(TableRuleSpec):
+class FrozenSpec(ReadingSpec):
     while_: SqlText = Field("true", alias="while")
     forbids: Operations = ("update", "delete")
     columns: Texts = ()
-    reads: Texts = ()
-    lock: Name = "default"
 
 
-class WritingSpec(TableRuleSpec):
+class WritingSpec(ReadingSpec):
     on: Writes = ("insert", "update")
     when: SqlText | None = None
-    reads: Texts = ()
-    lock: Name = "default"
     audit: bool = True
 
     @model_validator(mode="after")

@@ -1,11 +1,11 @@
 """Writes a first policy from a live project."""
 
-import json
-import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from driftstop.sources.directus_metadata import Metadata, choices_of
-from driftstop.words import counted, printable
+from driftstop.sources.schema_description import SYSTEM_PREFIX
+from driftstop.sql.composer import compose, ident, text_of
+from driftstop.words import counted, printable, yaml_word
 
 MOST_EXAMPLE_VALUES = 12
 
@@ -26,28 +26,49 @@ rules:
 """
 
 
-def starter_policy(metadata: Metadata, dropdowns: list[tuple[str, str]], inferred: int) -> str:
-    """Its examples are comments, so that it refuses no write until someone decides so."""
+def starter_policy(
+    metadata: Metadata, dropdowns: list[tuple[str, str]], inferred: int, keys: Mapping[str, str]
+) -> str:
+    """Its examples are comments, so that it refuses no write until someone decides so.
+
+    `keys` has the primary key of each table.
+    """
     short = [d for d in dropdowns if len(choices_of(metadata.fields[d])) <= MOST_EXAMPLE_VALUES]
     table, column = min(short, key=lambda d: d[1] != "status", default=("orders", "status"))
     values = choices_of(metadata.field_meta(table, column)) if short else ["draft", "placed"]
-    lines = (f"  # {line}\n" for line in _examples(table, column, values))
-    return _HEAD.format(inferred=counted(inferred, "rule"), table=_word(table)) + "".join(lines)
+    examples = (*_examples(table, column, values), *_related_example(metadata, keys))
+    lines = (f"  # {line}\n" for line in examples)
+    return _HEAD.format(inferred=counted(inferred, "rule"), table=yaml_word(table)) + "".join(lines)
 
 
 def _examples(table: str, column: str, values: list[str]) -> Iterator[str]:
-    about = (f"  table: {_word(table)}", f"  column: {_word(column)}")
-    yield _word(f"{table}-{column}") + ":  # fixes the values, whatever the dropdown offers"
+    about = (f"  table: {yaml_word(table)}", f"  column: {yaml_word(column)}")
+    yield yaml_word(f"{table}-{column}") + ":  # fixes the values, whatever the dropdown offers"
     yield from ("  kind: vocabulary", *about)
-    yield f"  values: [{', '.join(map(_word, values))}]"
+    yield f"  values: [{', '.join(map(yaml_word, values))}]"
     yield "  required: true"
-    yield _word(f"{table}-{column}-flow") + ":  # which value may follow which"
+    yield yaml_word(f"{table}-{column}-flow") + ":  # which value may follow which"
     yield from ("  kind: transition", *about)
-    yield f"  moves: {{{_word(values[0])}: [{', '.join(map(_word, values[1:]))}]}}"
+    yield f"  moves: {{{yaml_word(values[0])}: [{', '.join(map(yaml_word, values[1:]))}]}}"
 
 
-def _word(text: str) -> str:
-    is_plain = re.fullmatch(r"[A-Za-z][\w-]*", text, re.ASCII)
-    if is_plain and text.lower() not in ("null", "true", "false"):
-        return text
-    return printable(json.dumps(text, ensure_ascii=False))
+def _related_example(metadata: Metadata, keys: Mapping[str, str]) -> Iterator[str]:
+    for relation in metadata.relations:
+        child, field, parent = (
+            relation[k] for k in ("many_collection", "many_field", "one_collection")
+        )
+        ends = {name for name in (child, parent) if name in keys}
+        if len(ends) < 2 or any(name.startswith(SYSTEM_PREFIX) for name in ends):
+            continue
+        must = compose(
+            "new.{0} IS NULL OR EXISTS (SELECT FROM {1} p WHERE p.{2} = new.{0})",
+            *map(ident, (field, parent, keys[parent])),
+        )
+        ties = (
+            f"{yaml_word(t)}: {yaml_word(c)}" for t, c in ((child, field), (parent, keys[parent]))
+        )
+        yield yaml_word(f"{child}-{field}-fits") + ":  # may read other tables"
+        yield from ("  kind: related", f"  table: {yaml_word(child)}")
+        yield "  must: " + printable("'" + text_of(must).replace("'", "''") + "'")
+        yield f"  per: {{{', '.join(ties)}}}  # so that writers of unrelated rows do not wait"
+        return

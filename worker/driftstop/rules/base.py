@@ -18,6 +18,7 @@ from driftstop.rules.rule_backstop import RuleBackstop
 from driftstop.rules.rule_gate import RuleGate
 from driftstop.rules.sight import Sees
 from driftstop.rules.timing import Timing
+from driftstop.rules.turn_key import TurnKey
 from driftstop.sources.catalog import Catalog
 from driftstop.sources.directus_metadata import Metadata
 from driftstop.sources.postgres import Connection
@@ -89,6 +90,8 @@ class TableRule(Rule[TableSpecT]):
         self.reads: list[Table] = []  # other tables that its trigger reads
         self.fills: tuple[str, ...] = ()  # columns that its backstop sets by itself
         self.lock: str | None = None  # under which writers take turns, as it reads other rows
+        self.turn_key: TurnKey | None = None  # without one, the turn is table-wide
+        self.expressions: Sequence[str] = ()  # its SQL that may read other rows
         self.purpose = f"enforces {name}"  # ends the plan's "Add a trigger that"
         self.bind()
 

@@ -1,6 +1,7 @@
 """How Postgres comes to enforce a rule, and the proof that it does."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from enum import Enum, auto
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
@@ -8,15 +9,16 @@ from driftstop.findings import Finding, State
 from driftstop.policy.specs import Operation
 from driftstop.rules.ddl import refusing_body as body
 from driftstop.rules.ddl.deferred_body import COST, deferred_body, deferred_events
+from driftstop.rules.ddl.late_turns import LateTurns
 from driftstop.rules.ddl.steps import BlockedError, Wanted
 from driftstop.rules.ddl.triggers import TriggerEvent, TriggerSet, users_trigger
 from driftstop.rules.proof.result import Proof, best
 from driftstop.rules.refusals import Breach
 from driftstop.rules.sight import Sees
+from driftstop.rules.turn_advice import turn_hazards
 from driftstop.sources.postgres import Connection
 from driftstop.sources.tables import Table
-from driftstop.sql.composer import join
-from driftstop.words import listed
+from driftstop.sql.composer import Sql, join
 
 if TYPE_CHECKING:
     from driftstop.rules.base import TableRule
@@ -24,10 +26,19 @@ if TYPE_CHECKING:
 RuleT = TypeVar("RuleT", bound="TableRule[Any]")
 
 
+class TurnForm(Enum):
+    """The best that a backstop may use. Each is as sound as the one before, and makes more wait."""
+
+    BY_KEY = auto()
+    AT_COMMIT = auto()
+    BY_STATEMENT = auto()
+
+
 class RuleBackstop(Generic[RuleT]):
     """By default, a trigger that refuses the rule's breaches."""
 
-    def __init__(self, rule: RuleT) -> None:
+    def __init__(self, rule: RuleT, turn_form: TurnForm = TurnForm.BY_KEY) -> None:
+        self._turn_form = turn_form
         self.rule = rule
         self.table = rule.table
         self.watches: list[Table] = []  # small tables whose rows the proof rests on
@@ -49,7 +60,7 @@ class RuleBackstop(Generic[RuleT]):
             return None
         ours = self.triggers.proof()
         if ours and not ours.state.covers_new_writes:
-            others = filter(None, (form.proof() for form in self.other_forms()))
+            others = filter(None, (form.proof() for form in self._every_other_form()))
             ours = next((proof for proof in others if proof.state.covers_new_writes), ours)
         proofs = [ours, users_trigger(self.table, self.rule.columns)]
         return best(filter(None, proofs)) if any(proofs) else None
@@ -97,18 +108,49 @@ class RuleBackstop(Generic[RuleT]):
         """They enforce the rule too, so neither an upgrade nor a new relation starts a hold."""
         yield self.build_triggers(self.trigger_breaches, not self.rule.at_commit)
 
+    def _every_other_form(self) -> Iterator[TriggerSet]:
+        yield from self.other_forms()
+        for form in (TurnForm.AT_COMMIT, TurnForm.BY_STATEMENT) if self.rule.lock else ():
+            wider = type(self)(self.rule, form)
+            yield wider.triggers
+            yield from wider.other_forms()
+
+    @property
+    def needs_turn(self) -> Mapping[Operation, Sql]:
+        """The writes whose verdict may rest on other rows, as conditions over `new` and `old`."""
+        return self.rule.gate.guarded
+
+    def turns(self, deferred: Collection[Operation] = ()) -> LateTurns | body.StatementTurns:
+        """Without a key, a turn that follows a row's lock would deadlock. At commit none does."""
+        rule = self.rule
+        if rule.lock and self._turn_form is not TurnForm.BY_STATEMENT:
+            key = rule.turn_key if self._turn_form is TurnForm.BY_KEY else None
+            at_commit = () if self.notes_suspects else deferred
+            if key or set(self.needs_turn) <= set(at_commit):
+                return LateTurns(
+                    lock=rule.lock,
+                    key=key,
+                    table=self.table,
+                    reads=rule.reads,
+                    needed=self.needs_turn,
+                    at_commit=at_commit,
+                )
+        return body.StatementTurns(rule.lock, list(dict.fromkeys([self.table, *rule.reads])))
+
     def build_triggers(self, breaches: Sequence[Breach], at_commit: bool) -> TriggerSet:
         rule, table = self.rule, self.table
         operations = {operation for breach in breaches for operation in breach.when}
         deferred = self.may_defer if at_commit and not table.is_partitioned else set()
-        turns = list(dict.fromkeys([table, *rule.reads])) if rule.lock else []
+        turns = self.turns(deferred)
         prelude = [body.unless_columns_are_gone(rule.columns)] if rule.inferred else []
-        prelude += [body.take_turn(rule.lock, turns)] if rule.lock else []
-        hazards = [body.TURN_HAZARD.format(listed([t.label for t in turns]))] if turns else []
+        prelude.append(turns.opening)
+        hazards = turn_hazards(rule, turns)
         if deferred:
             noted_as = rule.name if self.notes_suspects else None
             events = deferred_events(table, operations, deferred, self.notes_suspects)
-            text = deferred_body(table, breaches, join("", prelude), deferred, noted_as)
+            text = deferred_body(
+                table, breaches, join("", prelude), turns.before_verdict, deferred, noted_as
+            )
             hazards += [self.timing_hazard, COST.format(table.label)]
         else:
             # One call for all the rows of an INSERT is much faster.
@@ -116,16 +158,14 @@ class RuleBackstop(Generic[RuleT]):
             events = body.refusing_events(table, operations, in_bulk)
             if "update" in operations and table.is_partitioned and rule.sees is not Sees.ROW:
                 events.append(TriggerEvent(table, body.BEFORE_MOVING))
+            prelude.append(turns.before_verdict)
             text = body.refusing_body(table, breaches, join("", prelude), in_bulk)
-        if turns:
-            events = [event for event in events if event.firing != body.BEFORE_TRUNCATE]
-            events += body.turn_events(turns)
         return TriggerSet(
             rule=rule.name,
             catalog=rule.project.catalog,
             table=table,
             body=text,
-            events=events,
+            events=turns.with_events(events),
             reads=[*rule.reads, table] if deferred else rule.reads,
             exception_scopes=rule.exception_scopes,
             refusals=[breach.refusal for breach in breaches],

@@ -18,6 +18,7 @@ from driftstop.service.watch.policy import PolicyWatch
 from driftstop.service.watch.schema import SchemaWatch
 from driftstop.store.records import QUERIES, taking_turn
 from driftstop.store.runs import Trigger
+from driftstop.store.turns import forget_turns
 
 HEAD_START = 1.0  # for the gate: writes may be waiting for this worker
 PATIENCE_AT_STOP = 5.0
@@ -35,6 +36,7 @@ class Background:
             ("queue", self._work_queue, 2),
             ("policy", PolicyWatch(context).look, 0.5),
             ("directus", DirectusWatch(context).look, 1),
+            ("turns", self._forget_turns, 600),
         ]
         if background.schedule:
             chores.append(("schema", SchemaWatch(context).look, 1))
@@ -81,6 +83,10 @@ class Background:
             request_run(self._context, Trigger.START)
             self._owes_first_audit = False
         work_queue(self._context, self._stopping)
+
+    def _forget_turns(self) -> None:
+        with self._context.database() as db:
+            forget_turns(db)
 
     def _forget_old(self) -> None:
         with self._context.database() as db, taking_turn(db):

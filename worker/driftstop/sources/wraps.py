@@ -7,6 +7,7 @@ _WITHOUT = {
     "import": "imports name fewer rows, and flows and hooks hear of one that is then refused",
     "resumable-upload": "a refused TUS upload can destroy the file that it was to replace",
     "sort": "dragging a row in a list can be refused halfway",
+    "turn-waits": "a write that waits for a turn can keep readers waiting",
     "upload": "a refused upload can destroy the file that it was to replace",
     "version": "a refused save stays in the version's history",
 }

@@ -44,7 +44,8 @@ def command(
         if isinstance(spec, VocabularySpec)
         and metadata.field_meta(spec.table, spec.column)["interface"] in SINGLE_CHOICE_INTERFACES
     ]
-    text = starter_policy(metadata, dropdowns, len(rules))
+    keys = {table.label: table.single_key for table in catalog.tables if table.single_key}
+    text = starter_policy(metadata, dropdowns, len(rules), keys)
     try:
         with path.open("x", encoding="utf-8") as file:
             file.write(text)

@@ -36,7 +36,7 @@ DECLARE
   driftstop_latest record;
   driftstop_is_last boolean := TG_NARGS < 3 OR TG_OP = 'DELETE';
 BEGIN{{prelude}}{{unless_suspect}}
-  LOOP
+  LOOP{{before_verdict}}
   {{branches}}
   END IF;
   IF driftstop_refusal IS NULL THEN RETURN coalesce(NEW, OLD); END IF;{{note_suspect}}
@@ -87,6 +87,7 @@ def deferred_body(
     table: Table,
     breaches: Sequence[Breach],
     prelude: Sql,
+    before_verdict: Sql,
     deferred: Collection[Operation],
     noted_as: str | None,
 ) -> Sql:
@@ -103,6 +104,7 @@ def deferred_body(
     return compose(
         _BODY,
         prelude=prelude,
+        before_verdict=before_verdict,
         unless_suspect=compose(_UNLESS_SUSPECT if noted_as else "", **parts),
         note_suspect=compose(_NOTE_SUSPECT if noted_as else "", **parts),
         branches=branches(table, breaches, in_bulk=False),

@@ -1,6 +1,7 @@
 """The body and events of a trigger function that refuses a rule's breaches."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from driftstop.policy.specs import Operation
 from driftstop.rules.ddl.exception_scopes import covering_id
@@ -14,9 +15,6 @@ TURNS = (OWN_SCHEMA, "turns")
 BEFORE_TRUNCATE = Firing.BEFORE | Firing.TRUNCATE
 # An update that moves a row to another partition fires no AFTER UPDATE trigger.
 BEFORE_MOVING = Firing.ROW | Firing.BEFORE | Firing.UPDATE
-TURN_HAZARD = (
-    "Transactions that write to {} take turns, so that none can change what another has checked."
-)
 
 # Updating a row, unlike an advisory lock, also fails a transaction whose snapshot is too old.
 _TURN = """
@@ -59,14 +57,14 @@ _COLUMN_GONE = """
   END IF;"""
 
 
-def take_turn(lock: str, tables: Sequence[Table]) -> Sql:
-    """To open the body of a function that `turn_events` call."""
+def _take_turn(lock: str, tables: Sequence[Table]) -> Sql:
+    """To open the body of a function that `_turn_events` call."""
     by_row = any(table.is_partitioned for table in tables)
     turn = compose(_TURN, ident(*TURNS), lock)
     return compose(_TURN_FOR_STATEMENT + _TURN_FOR_ROW * by_row, turn, turn)
 
 
-def turn_events(tables: Sequence[Table]) -> list[TriggerEvent]:
+def _turn_events(tables: Sequence[Table]) -> list[TriggerEvent]:
     """Only a trigger for each row sees the writes that name a partition, or its parent."""
     writes = Firing.INSERT | Firing.UPDATE | Firing.DELETE
     return [
@@ -77,6 +75,27 @@ def turn_events(tables: Sequence[Table]) -> list[TriggerEvent]:
             if t.is_partitioned
         ),
     ]
+
+
+@dataclass(frozen=True)
+class StatementTurns:
+    """One turn, taken before any statement that writes to these tables."""
+
+    lock: str | None
+    tables: Sequence[Table]
+
+    @property
+    def opening(self) -> Sql:
+        return _take_turn(self.lock, self.tables) if self.lock else compose("")
+
+    @property
+    def before_verdict(self) -> Sql:
+        return compose("")
+
+    def with_events(self, judging: Sequence[TriggerEvent]) -> list[TriggerEvent]:
+        if not self.lock:
+            return list(judging)
+        return [*(e for e in judging if e.firing != BEFORE_TRUNCATE), *_turn_events(self.tables)]
 
 
 def unless_columns_are_gone(columns: Sequence[str]) -> Sql:

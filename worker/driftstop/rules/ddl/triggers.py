@@ -9,6 +9,7 @@ from driftstop.findings import State
 from driftstop.rules.ddl.exception_scopes import ExceptionScope, in_force
 from driftstop.rules.ddl.names import is_ours, object_name, owner_of, owner_tag
 from driftstop.rules.ddl.steps import Lock, Step, Wanted, refuse_child_tables
+from driftstop.rules.proof.obstacles import why_it_cannot_run
 from driftstop.rules.proof.result import Proof
 from driftstop.rules.proof.user_triggers import may_refuse
 from driftstop.rules.refusals import Refusal
@@ -19,6 +20,7 @@ from driftstop.sql.composer import Sql, compose, dollar_quoted, ident, join, nam
 from driftstop.sql.lexer import tokenize
 
 NEW_ROWS = "driftstop_added"
+NOTING = "driftstop_0_"  # begins the name of a trigger that only notes what is due at commit
 
 _WRITES = (Firing.INSERT, Firing.UPDATE, Firing.DELETE, Firing.TRUNCATE)
 
@@ -31,6 +33,7 @@ class TriggerEvent:
     firing: Firing
     only_takes_turn: bool = False
     deferred: bool = False
+    notes_turn: bool = False
 
     @property
     def new_table(self) -> str | None:
@@ -64,6 +67,10 @@ class TriggerSet:
         installed = [self._installed(event) for event in self.events]
         if not any(installed) and not self._own_triggers():
             return None
+        standing = [*filter(None, installed), *(trigger for _, trigger in self._own_triggers())]
+        for function in dict.fromkeys(trigger.function for trigger in standing):
+            if why := why_it_cannot_run(self.catalog, self.table, function):
+                return Proof(State.WEAKER, f"Its trigger cannot run: {why}")
         for event, trigger in zip(self.events, installed, strict=True):
             if flaw := self._flaw(event, trigger):
                 return Proof(State.WEAKER, flaw)
@@ -94,19 +101,25 @@ class TriggerSet:
             summary=f"{'Replace' if old else 'Add'} a trigger that {purpose}",
             statements=(
                 *(drop_trigger(table, trigger.name) for table, trigger in old),
+                *_until_the_planner_makes_it(self._function),
                 create_function(self._function),
                 *map(self._create, self.events),
             ),
             lock=Lock.ACCESS_EXCLUSIVE if old else Lock.SHARE_ROW_EXCLUSIVE,
             hazards=("From here on it runs for every client's writes.", *self.hazards),
             rollback=(*rollback, *([] if old else [drop_function(function)])),
+            installs=self._function,
         )
         return Wanted(wanted_names, (step,))
 
     def _name(self, event: TriggerEvent) -> str:
         variant = f"{event.table.name}/{event.firing.value}"
         # Under SET CONSTRAINTS IMMEDIATE, a suspect must be noted before it is judged.
-        is_early = not event.deferred and any(other.deferred for other in self.events)
+        is_early = event.notes_turn or (
+            not event.deferred and any(e.deferred and not e.only_takes_turn for e in self.events)
+        )
+        is_late_turn = event.notes_turn or (event.only_takes_turn and event.deferred)
+        variant += "/turn" * is_late_turn
         prefix = "0" if is_early and Firing.BEFORE not in event.firing else str(self.precedence)
         return object_name(
             self.table.name, self.rule, variant + "/deferred" * event.deferred, prefix
@@ -195,6 +208,10 @@ class TriggerSet:
             return f"{subject} is disabled."
         if trigger.narrowed or trigger.new_table != event.new_table:
             return f"{subject} does not fire for every write."
+        if event.only_takes_turn and (
+            trigger.arguments or (event.deferred and trigger.name.startswith(NOTING))
+        ):
+            return f"{subject} does not take the rule's turn."
         if _meaning(trigger.function) != _meaning(self._function):
             return f"{subject} runs a function that was edited, or made for another rule."
         if event.table.has_child_tables:
@@ -219,6 +236,11 @@ class TriggerSet:
 def _meaning(function: Function) -> object:
     settings = [[token.text for token in tokenize(setting)] for setting in function.settings]
     return tokenize(function.body), function.security_definer, function.volatile, settings
+
+
+def _until_the_planner_makes_it(function: Function) -> list[Sql]:
+    create = "CREATE UNLOGGED TABLE IF NOT EXISTS driftstop.due_turns (holder xid8, name text, PRIMARY KEY (holder, name))"
+    return [compose(create)] if "due_turns" in function.body else []
 
 
 def create_function(function: Function) -> Sql:

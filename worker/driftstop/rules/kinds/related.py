@@ -93,6 +93,19 @@ class _Backstop(RuleBackstop[Related]):
     def notes_suspects(self) -> bool:
         return self.rule.is_about_a_write or not self.rule.spec.audit
 
+    @property
+    def needs_turn(self) -> Mapping[Operation, Sql]:
+        rule = self.rule
+        return {
+            operation: all_of(
+                [
+                    changed(self.table, rule.columns) if operation == "update" else TRUE,
+                    rule.may_apply(rule.spec.when, "old" if operation == "delete" else "new"),
+                ]
+            )
+            for operation in rule.spec.on
+        }
+
     def build_triggers(self, breaches: Sequence[Breach], at_commit: bool) -> TriggerSet:
         triggers = super().build_triggers(breaches, at_commit)
         if at_commit or not self.rule.spec.early:

@@ -9,7 +9,6 @@ from typing import Any, TypeVar
 from driftstop.findings import Finding, State
 from driftstop.policy.specs import Operation, WritingSpec
 from driftstop.rules.ddl.exception_scopes import covering_id
-from driftstop.rules.ddl.refusing_body import TURN_HAZARD, take_turn, turn_events
 from driftstop.rules.ddl.triggers import TriggerEvent, TriggerSet
 from driftstop.rules.kinds.other_rows import ReadsOtherRows
 from driftstop.rules.kinds.resent_rows import DECLARATIONS
@@ -18,10 +17,10 @@ from driftstop.rules.proof.scan import Probe, Tally
 from driftstop.rules.row_sql import changed, has_subquery, over_row
 from driftstop.rules.rule_backstop import RuleBackstop
 from driftstop.rules.rule_gate import RuleGate
+from driftstop.rules.turn_advice import turn_hazards
 from driftstop.sources.postgres import Connection
 from driftstop.sources.tables import Column, Firing
 from driftstop.sql.composer import TRUE, Sql, all_of, compose, join, trusted
-from driftstop.words import listed
 
 WritingSpecT = TypeVar("WritingSpecT", bound=WritingSpec)
 
@@ -125,6 +124,10 @@ class _Backstop(RuleBackstop[WritingRule[Any]]):
             return replace(proof, why="Its trigger runs for every write.")
         return proof
 
+    @property
+    def needs_turn(self) -> Mapping[Operation, Sql]:
+        return dict.fromkeys(self.rule.spec.on, self.rule.may_apply(self.rule.spec.when, "new"))
+
     @cached_property
     def triggers(self) -> TriggerSet:
         return self._triggers(self.rule.if_resent)
@@ -133,10 +136,10 @@ class _Backstop(RuleBackstop[WritingRule[Any]]):
         firing = Firing.ROW | (Firing.BEFORE if self.rule.runs_before else Firing(0))
         for operation in self.rule.spec.on:
             firing |= Firing[operation.upper()]
-        turns = list(dict.fromkeys([self.table, *self.rule.reads])) if self.rule.lock else []
+        turns = self.turns()
         body = compose(
             _BODY,
-            prelude=join("", [take_turn(self.rule.lock, turns)] if self.rule.lock else []),
+            prelude=join("", [turns.opening, turns.before_verdict]),
             declarations=compose("" if if_resent is None else DECLARATIONS),
             if_resent=compose("") if if_resent is None else if_resent,
             due=self.rule.is_due,
@@ -148,8 +151,8 @@ class _Backstop(RuleBackstop[WritingRule[Any]]):
             catalog=self.rule.project.catalog,
             table=self.table,
             body=body,
-            events=[TriggerEvent(self.table, firing), *turn_events(turns)],
+            events=turns.with_events([TriggerEvent(self.table, firing)]),
             reads=self.rule.reads,
             exception_scopes=self.rule.exception_scopes,
-            hazards=(TURN_HAZARD.format(listed([t.label for t in turns])),) if turns else (),
+            hazards=tuple(turn_hazards(self.rule, turns)),
         )

@@ -232,10 +232,10 @@ def test_a_flow_is_named_only_where_it_slips_past_the_gate(db, cli):
 
 
 def test_an_env_file_leads_to_tables_in_another_schema_with_odd_names(
-    db, database_url, offline_cli
+    db, admin_db, database_url, offline_cli
 ):
+    admin_db.execute('ALTER SCHEMA public RENAME TO "My Shop"')  # its owner, before Postgres 15
     db.execute("""
-        ALTER SCHEMA public RENAME TO "My Shop";
         SET search_path = "My Shop";
         CREATE TABLE "Order ""Lines" (id int PRIMARY KEY, "Sta%s tus" text, "Next One" int);
         INSERT INTO "Order ""Lines" VALUES (1, 'it''s', 9), (2, 'o''k', 1);

@@ -23,7 +23,8 @@ CREATE FUNCTION caseless_in(cstring) RETURNS caseless LANGUAGE internal STRICT A
 CREATE FUNCTION caseless_out(caseless) RETURNS cstring LANGUAGE internal STRICT AS 'textout';
 CREATE TYPE caseless (INPUT = caseless_in, OUTPUT = caseless_out, LIKE = text, CATEGORY = 'S');
 CREATE CAST (caseless AS text) WITHOUT FUNCTION AS IMPLICIT;
-CREATE FUNCTION alike(caseless, caseless) RETURNS boolean RETURN lower($1) = lower($2);
+CREATE FUNCTION alike(caseless, caseless) RETURNS boolean
+  LANGUAGE sql AS 'SELECT lower($1) = lower($2)';
 CREATE OPERATOR = (LEFTARG = caseless, RIGHTARG = caseless, FUNCTION = alike)"""
 LISTED = "kind: vocabulary, table: t, column: s, values: [a, b]"
 MOVES = "kind: transition, table: t, column: s, moves: {a: [b]}"
@@ -145,7 +146,7 @@ def test_a_trigger_reads_the_table_that_the_audit_reads(bound, db):
 
 def test_a_trigger_finds_functions_types_and_views_on_the_search_path(bound, db):
     ddl = """CREATE TABLE t (s text); CREATE SCHEMA f; CREATE SCHEMA e; CREATE SCHEMA v;
-        CREATE FUNCTION f.fine(text) RETURNS boolean RETURN $1 <> 'x';
+        CREATE FUNCTION f.fine(text) RETURNS boolean LANGUAGE sql AS $$SELECT $1 <> 'x'$$;
         CREATE DOMAIN e.word AS text; CREATE VIEW v.seen AS SELECT s FROM t"""
     rule = "kind: related, table: t, must: fine(s::word) AND EXISTS (SELECT FROM seen)"
     bound(ddl, rule, "public,f,e,v").apply()
@@ -211,7 +212,8 @@ def test_huge_bounds_are_told_apart(bound):
 )
 def test_a_check_whose_answer_can_change_gets_a_trigger(bound, must):
     ddl = """CREATE TABLE t (at timestamptz);
-        CREATE FUNCTION is_open(timestamptz) RETURNS boolean STABLE RETURN $1 > now()"""
+        CREATE FUNCTION is_open(timestamptz) RETURNS boolean STABLE
+          LANGUAGE sql AS 'SELECT $1 > now()'"""
     plan = bound(ddl, f'kind: check, table: t, must: "{must}"').apply()
     assert plan.steps[-1].summary.startswith("Add a trigger")
 

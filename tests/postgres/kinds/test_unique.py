@@ -32,7 +32,7 @@ CASES = [
     (CANONICAL, index("(code) WHERE s IN ('a', 'b')"), "weaker"),
     (CANONICAL, check("code = upper(trim(code))") + ";" + index("(code)"), "stronger"),
     (PAIR, index("(n, code)"), "weaker"),
-    (PAIR, index("(n, code) NULLS NOT DISTINCT"), "present"),
+    (PAIR, index("((ARRAY[n]), (ARRAY[code]))"), "present"),
 ]
 
 
@@ -41,6 +41,13 @@ def test_the_state_follows_from_what_the_constraint_means(db, database_url, rule
     db.execute(f"{TABLE}; {ddl}")
     backstop = backstop_of(database_url, rule)
     assert backstop.state == state, backstop.why
+
+
+def test_nulls_count_as_equal_in_the_way_that_this_version_has(db, database_url):
+    has_clause = db.info.server_version >= 150000
+    key = "(n, code) NULLS NOT DISTINCT" if has_clause else "((ARRAY[n]), (ARRAY[code]))"
+    db.execute(f"{TABLE}; {index(key)}")
+    assert backstop_of(database_url, PAIR).state == "present"
 
 
 def test_an_invalid_index_is_weaker(db, database_url):

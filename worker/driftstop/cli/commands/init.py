@@ -15,9 +15,8 @@ from driftstop.policy.specs import VocabularySpec
 from driftstop.policy.starter import starter_policy
 from driftstop.rules.inferred import infer_rules
 from driftstop.settings import DEFAULT_POLICY, Settings
-from driftstop.sources.catalog import read_catalog
-from driftstop.sources.directus_metadata import SINGLE_CHOICE_INTERFACES, read_metadata
-from driftstop.sources.postgres import read_only_snapshot
+from driftstop.sources.directus_metadata import SINGLE_CHOICE_INTERFACES
+from driftstop.sources.whole_read import read_schema
 from driftstop.words import counted, printable
 
 
@@ -32,9 +31,8 @@ def command(
     path = settings.policy_path or DEFAULT_POLICY
     if path.exists():
         raise UsageError(f"{path}: exists, and was left alone. Name another file with --policy.")
-    with database(settings) as db, read_only_snapshot(db, settings.statement_timeout):
-        catalog = read_catalog(db)
-        metadata = read_metadata(db, catalog)
+    with database(settings) as db:
+        catalog, metadata = read_schema(db, settings.statement_timeout)
     rules = infer_rules(Policy(), catalog, metadata).rules
     for spec in rules.values():
         catalog.table(str(spec.table))  # refuses one whose columns a lock has hidden

@@ -21,6 +21,8 @@ from tests.support.proxy import FaultProxy
 from tests.support.selection import markers_of, place_of
 from tests.support.stack import StackUnderTest
 
+collect_ignore = ["pooler"]  # it needs PgBouncer, so it runs only when it is named
+
 settings.register_profile(
     "seeded",
     derandomize=True,

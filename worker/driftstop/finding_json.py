@@ -34,6 +34,7 @@ class FindingFacts(TypedDict):
 
 
 class FindingJson(FindingFacts, total=False):
+    gist: str  # what 0.1.0 stored has none
     path: str
     line: int
     exception: str
@@ -52,6 +53,7 @@ def finding_json(finding: Finding) -> FindingJson:
         sample=list(finding.sample),
         message=finding.message,
         fix=finding.fix,
+        gist=finding.gist,
     )
     if finding.path is not None:
         document["path"] = finding.path

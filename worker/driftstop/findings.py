@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -10,6 +11,10 @@ from driftstop.sql.composer import Sql
 
 SAMPLE_SIZE = 20
 MOST_VALUES = 50
+
+
+def first_sentence(text: str) -> str:
+    return re.split(r"\.\s|\n", text, maxsplit=1)[0].rstrip(".")
 
 
 class Severity(StrEnum):
@@ -55,6 +60,7 @@ class Finding:
     severity: Severity
     message: str
     fix: str
+    short: str = ""  # the gist, where the message's first sentence will not do
     table: str | None = None
     columns: tuple[str, ...] = ()
     count: int = 0
@@ -66,6 +72,11 @@ class Finding:
     exception: str | None = None  # the id of the exception that covers these rows
     # Selects (key, value), both as text, for every offending row.
     rows_query: Sql | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def gist(self) -> str:
+        """Short enough for a mail's subject."""
+        return self.short or first_sentence(self.message)
 
     @property
     def id(self) -> str:

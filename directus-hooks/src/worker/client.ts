@@ -1,5 +1,6 @@
 import http from 'node:http';
 import https from 'node:https';
+import { setting } from './setting.js';
 import { TimedOut, Unavailable } from './unavailable.js';
 
 const DEFAULT_URL = 'http://127.0.0.1:8477';
@@ -25,13 +26,18 @@ class StaleSocket extends Error {}
 export class WorkerClient {
   private readonly url: URL | null;
   private readonly secret: string | undefined;
+  /** A setting that cannot be read fails each request, and not the extension's start. */
+  private readonly trouble: string | undefined;
   private readonly transport: typeof http | typeof https;
   private readonly agent: http.Agent;
 
   constructor(env: Record<string, unknown>) {
-    const url = setting(env, 'DRIFTSTOP_WORKER_URL') ?? DEFAULT_URL;
+    const address = setting(env, 'DRIFTSTOP_WORKER_URL');
+    const secret = setting(env, 'DRIFTSTOP_SECRET');
+    const url = address.value ?? DEFAULT_URL;
     this.url = /^https?:\/\//i.test(url) && URL.canParse(url) ? new URL(url) : null;
-    this.secret = setting(env, 'DRIFTSTOP_SECRET');
+    this.secret = secret.value;
+    this.trouble = address.trouble ?? secret.trouble;
     this.transport = this.url?.protocol === 'https:' ? https : http;
     this.agent = new this.transport.Agent({ keepAlive: true, noDelay: true });
   }
@@ -66,6 +72,7 @@ export class WorkerClient {
 
   private open(request: WorkerRequest, agent: http.Agent | false): http.ClientRequest {
     const { url, secret } = this;
+    if (this.trouble) throw new Unavailable(this.trouble);
     if (!url) throw new Unavailable('DRIFTSTOP_WORKER_URL is not an http or https address.');
     if (!secret) throw new Unavailable("DRIFTSTOP_SECRET is not set in Directus's environment.");
 
@@ -138,10 +145,4 @@ export function parseJson(text: string): unknown {
   } catch {
     return undefined;
   }
-}
-
-/** Directus turns `007` into a number and `a,b` into a list, so the raw variable comes first. */
-function setting(env: Record<string, unknown>, name: string): string | undefined {
-  const value = process.env[name] ?? (env[name] as string | number | string[] | undefined);
-  return value === undefined || value === '' ? undefined : String(value);
 }

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-from driftstop.audit.exception_findings import exception_findings
 from driftstop.audit.near_misses import near_miss_probes
 from driftstop.findings import AuditResult, Backstop, Finding, Omission, Severity
 from driftstop.rules.base import TableRule
@@ -42,8 +41,6 @@ def audit_rules(db: Connection, ruleset: Ruleset, progress: Progress | None = No
         else:
             result.checked[name] = rule.spec.table
     _add_backstops(result, ruleset, examined)
-    used = {finding.exception for finding in result.excepted}
-    result.findings += exception_findings(ruleset.policy, ruleset.specs, result.checked, used)
     result.findings = [_placed(finding, ruleset) for finding in result.findings]
     return result
 

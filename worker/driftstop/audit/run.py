@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterable
 
 from driftstop.audit.baseline import audit_drift
-from driftstop.audit.project import AuditedProject, audit_project
+from driftstop.audit.exception_findings import exception_findings
+from driftstop.audit.project import AuditedProject, audit_project, excepted_checks
 from driftstop.audit.rule_audit import audit_rules
 from driftstop.audit.selection import Only
+from driftstop.audit.spanning_rules import keep_chosen_tables, wanted_in_part
 from driftstop.audit.stray_backstops import audit_stray_backstops
 from driftstop.errors import UsageError
 from driftstop.findings import AuditResult
@@ -37,9 +39,11 @@ def audit(
     `more_checks` come from the layers above, such as the registrar's.
     """
     chosen = only or Only()
+    in_part = wanted_in_part(db, policy, chosen)
 
     def is_wanted(name: str, spec: RuleSpec) -> bool:
-        return chosen.takes(name, spec.table) and (selected is None or selected(name, spec))
+        is_chosen = chosen.takes(name, spec.table) or name in in_part
+        return is_chosen and (selected is None or selected(name, spec))
 
     ruleset = bind(db, policy, is_wanted)
     catalog, metadata = ruleset.catalog, ruleset.metadata
@@ -60,5 +64,9 @@ def audit(
         result.merge(check(db, ruleset, chosen))
     project = AuditedProject(catalog, metadata, ruleset.specs, db)
     result.merge(audit_project(project, policy, chosen, progress))
+    specs = {**excepted_checks(project, policy), **ruleset.specs}
+    used = {finding.exception for finding in result.excepted}
+    result.findings += exception_findings(policy, specs, result.checked, used)
+    keep_chosen_tables(result, in_part, chosen)
     chosen.refuse_unknown(table.label for table in catalog.tables)
     return result

@@ -14,6 +14,13 @@ class Only:
         self._patterns = [part.strip() for name in names for part in name.split(",")]
         self._offered: set[str] = set()
 
+    @property
+    def has_names(self) -> bool:
+        return bool(self._patterns)
+
+    def names(self, table: str) -> bool:
+        return any(_matches(table, pattern) for pattern in self._patterns)
+
     def takes(self, rule: str, table: str | None) -> bool:
         if not self._patterns:
             return True

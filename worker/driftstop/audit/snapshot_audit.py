@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from driftstop.audit.baseline import audit_drift, is_baseline
 from driftstop.audit.exception_findings import exception_findings
-from driftstop.audit.project import AuditedProject, audit_project
+from driftstop.audit.project import AuditedProject, audit_project, excepted_checks
 from driftstop.audit.selection import Only
 from driftstop.findings import AuditResult, Finding, Omission, Severity
 from driftstop.policy.model import Policy
@@ -17,6 +17,8 @@ from driftstop.sources.directus_snapshot import Snapshot, read_snapshot
 from driftstop.sources.schema_description import SYSTEM_PREFIX
 from driftstop.sources.yaml_files import Document
 from driftstop.words import counted, listed, quoted
+
+_CHECKS_OF_ROWS = (":relation", ":junction", ":flows")  # without a database, some are unknown
 
 
 def audit_snapshot(
@@ -41,10 +43,14 @@ def audit_snapshot(
                 Omission(name, "Its rows and backstop need a database.", spec.table)
             )
     result.findings = [_placed(finding, snapshot) for finding in result.findings]
+    specs = {**excepted_checks(project, policy), **specs}
     chosen = [name for name, spec in specs.items() if only.takes(name, spec.table)]
     # Which exceptions cover a row is unknown here, so none is called unused.
     in_use = {exception.spec.id for exception in policy.exceptions}
-    result.findings += exception_findings(policy, specs, set(chosen), in_use)
+    about_exceptions = exception_findings(policy, specs, set(chosen), in_use)
+    result.findings += (
+        f for f in about_exceptions if f.rule in specs or not f.rule.endswith(_CHECKS_OF_ROWS)
+    )
     if against:
         result.merge(audit_drift(against, catalog, metadata, only))
     only.refuse_unknown(table.label for table in catalog.tables)

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import psycopg
 
+from driftstop.backstop.dumps import dump_warnings
+from driftstop.doctor.backstops import examine_backstops
 from driftstop.doctor.diagnosis import Diagnosis, Status
 from driftstop.errors import DriftstopError
 from driftstop.settings import Settings
@@ -20,6 +22,7 @@ from driftstop.sources.postgres import (
 )
 from driftstop.sources.schema_description import SYSTEM_PREFIX
 from driftstop.sql.composer import compose, ident, join, text_of
+from driftstop.store.schema import has_own_table
 from driftstop.words import listed
 
 OLDEST_POSTGRES = 13
@@ -61,6 +64,9 @@ def examine_database(settings: Settings, ruled_tables: set[str]) -> Iterator[Dia
             else:
                 yield Diagnosis("metadata", Status.WARNING, *why_no_directus(catalog))
             yield from _grants(db, catalog, ruled_tables)
+            yield from examine_backstops(db, catalog)
+            for message, fix in dump_warnings(db, adds_tables=not has_own_table(db, "migrations")):
+                yield Diagnosis("backups", Status.WARNING, message, fix)
     except psycopg.Error as error:
         yield Diagnosis("grants", Status.UNCHECKED, f"Postgres answered: {cause_of(error)}")
 

@@ -1,6 +1,5 @@
 """The mails that Driftstop writes."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,6 +7,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from driftstop.finding_json import FindingJson
+from driftstop.findings import first_sentence
 from driftstop.mail.entries import (
     finding_entry,
     hold_entry,
@@ -50,7 +50,7 @@ def news_message(head: Heading, news: News, still_open: dict[str, int]) -> Messa
     ]
     headline = _capitalised(", ".join(words for count, words in parts if count))
     worst = worst_first([*new, *worse])
-    subject = f"{headline}: {_gist(worst[0]['message'])}" if worst else headline
+    subject = f"{headline}: {_gist(worst[0])}" if worst else headline
     if resolved and not worst:
         subject += f": {_place(resolved[0])}" + (" and others" if resolved[1:] else "")
     lifted = (f"{hold['name']} no longer holds any write." for hold in news.lifted)
@@ -91,7 +91,9 @@ def failure_message(head: Heading, why: str) -> Message:
     headline = "The audit could not run"
     summary = "Nothing was checked, so new drift would go unseen."
     entry = Entry("error", "failed", why.replace("\n", " "), fixes=["driftstop doctor"])
-    return head.message(f"{headline}: {_gist(why)}", headline, summary, [Section("Why", [entry])])
+    return head.message(
+        f"{headline}: {first_sentence(why)}", headline, summary, [Section("Why", [entry])]
+    )
 
 
 def outage_message(head: Heading, worker: str, why: str | None) -> Message:
@@ -124,9 +126,8 @@ def moment(timestamp: str) -> str:
     return f"{datetime.fromisoformat(timestamp).astimezone(UTC):%Y-%m-%d %H:%M} UTC"
 
 
-def _gist(message: str) -> str:
-    """The first sentence, unless that only counts rows."""
-    return re.split(r"(?<! at fault)\.\s|, which |\n", message, maxsplit=1)[0].rstrip(".")
+def _gist(finding: FindingJson) -> str:
+    return finding.get("gist") or first_sentence(finding["message"])
 
 
 def _place(finding: FindingJson) -> str:

@@ -15,6 +15,7 @@ from driftstop.rules.ddl.names import is_ours, object_name, owner_of, owner_tag
 from driftstop.rules.inferred import infer_rules
 from driftstop.rules.proof.trial import why_it_fails
 from driftstop.rules.ruleset import Ruleset, is_enforced
+from driftstop.sources.catalog import Catalog
 from driftstop.sources.postgres import OWN_SCHEMA, Connection
 from driftstop.sources.tables import Function, Table, Trigger
 from driftstop.sql.composer import text_of, trusted
@@ -46,9 +47,15 @@ class Installed:
 
     def failure(self, db: Connection, ruleset: Ruleset) -> str | None:
         """Why it fails the writes that it should judge, if it does."""
-        if self.function is None or _has_lost_a_column(self.table, self.function):
+        if self.function is None:
             return None
-        return why_it_fails(db, ruleset.catalog, self.table, self.function)
+        return failure_of(db, ruleset.catalog, self.table, self.function)
+
+
+def failure_of(db: Connection, catalog: Catalog, table: Table, function: Function) -> str | None:
+    if _has_lost_a_column(table, function):
+        return None
+    return why_it_fails(db, catalog, table, function)
 
 
 def rules_by_tag(ruleset: Ruleset) -> dict[str | None, str]:

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from driftstop.findings import Finding
 from driftstop.rules.base import TableRule, TableSpecT
+from driftstop.rules.broken_rows import broken_rows
 from driftstop.rules.proof.result import Proof
 from driftstop.rules.proof.scan import Probe, Tally
 from driftstop.rules.refusals import Breach, Refusal
@@ -12,7 +13,6 @@ from driftstop.rules.row_sql import changed
 from driftstop.rules.sight import Sees
 from driftstop.sources.postgres import Connection
 from driftstop.sql.composer import Sql, all_of
-from driftstop.words import counted
 
 
 class RowRule(TableRule[TableSpecT]):
@@ -34,9 +34,9 @@ class RowRule(TableRule[TableSpecT]):
         return [Probe(condition=condition, exception_id=exception_id, describe=self.describe)]
 
     def describe(self, tally: Tally) -> Finding:
-        rows = counted(tally.count, "row")
-        message = f"{self.table.label}: {rows} at fault. {self.spec.message or self.demand}"
-        return self.rows_finding(tally, message, "Edit those rows, or record an exception.")
+        demand = self.spec.message or self.demand
+        words = broken_rows(self.name, self.table.label, tally.count, demand)
+        return self.rows_finding(tally, fix="Edit those rows, or record an exception.", **words)
 
     def refusal_of_row(self) -> Refusal:
         field = self.columns[0] if len(self.columns) == 1 else None

@@ -14,13 +14,15 @@ _VALUES_IN_A_MESSAGE = 5
 
 def describe_strays(
     place: str, tally: Tally, values: Sequence[str], legal: str, fixable: bool
-) -> tuple[tuple[ValueCount, ...], str, str]:
-    """The stray values with their hints, the message, and the fix."""
+) -> tuple[tuple[ValueCount, ...], str, str, str]:
+    """The stray values with their hints, the message, its gist, and the fix."""
     by_spelling = {_loosely(value): value for value in values}
     strays = tuple(replace(v, hint=by_spelling.get(_loosely(_text(v)))) for v in tally.values)
     shown = strays[:_VALUES_IN_A_MESSAGE]
     what = f"{quoted(_text(shown[0]))}, which is not {legal}"
+    short = quoted(_text(shown[0]))
     if tally.distinct > 1:
+        short += f" or {counted(tally.distinct - 1, 'other stray value')}"
         counts = ", ".join(f"{quoted(_text(stray))} ×{stray.count:,}" for stray in shown)  # noqa: RUF001
         rest = tally.distinct - len(shown)
         more = f" and {counted(rest, 'other value')}" if rest else ""
@@ -31,11 +33,12 @@ def describe_strays(
         if stray.hint
     )
     message = f"{place}: {rows_that(tally.count, 'hold')} {what}.{hints}"
+    short = f"{place}: {rows_that(tally.count, 'hold')} {short}"
     if not fixable:
-        return strays, message, "Edit those rows, or add the values to the vocabulary."
+        return strays, message, short, "Edit those rows, or add the values to the vocabulary."
     maps = (shlex.quote(f"{_text(stray)}={stray.hint or 'VALUE'}") for stray in shown)
     command = f"driftstop fix {shlex.quote(place)} --map {' --map '.join(maps)}"
-    return strays, message, printable(command)
+    return strays, message, short, printable(command)
 
 
 def describe_missing(place: str, tally: Tally) -> tuple[str, str]:

@@ -1,6 +1,8 @@
 """Turns Directus's `DB_*` settings into a connection string for libpq."""
 
 import atexit
+import ipaddress
+import json
 import os
 import re
 import ssl
@@ -22,6 +24,10 @@ Get = Callable[[str], str | None]
 _POSTGRES_CLIENTS = ("pg", "postgres", "postgresql", "pgnative")
 _PARTS = {"DB_HOST": "host", "DB_PORT": "port", "DB_DATABASE": "dbname", "DB_USER": "user"}
 _PEM_SETTINGS = {"DB_SSL__CA": "sslrootcert", "DB_SSL__CERT": "sslcert", "DB_SSL__KEY": "sslkey"}
+_JSON_KEYS = {
+    "rejectUnauthorized": "DB_SSL__REJECT_UNAUTHORIZED",
+    **{key: f"DB_SSL__{key.upper()}" for key in ("ca", "cert", "key", "passphrase", "servername")},
+}
 _NO = ("false", "0")
 
 
@@ -66,7 +72,36 @@ def _directus_parameters(get: Get) -> dict[str, str]:
     if not re.fullmatch(r"[0-9]{1,5}", given.get("port", "5432")):
         raise UsageError(f"DB_PORT must be a port number, not {quoted(given['port'])}.")
     password = get("DB_PASSWORD")
-    return given | ({"password": password} if password else {}) | _tls_parameters(get)
+    get = _with_tls_json(get)
+    given |= ({"password": password} if password else {}) | _tls_parameters(get)
+    # Node's driver puts a host's name in the place of `servername`, so that counts for an IP alone.
+    if (name := get("DB_SSL__SERVERNAME")) and _is_ip(given["host"]):
+        given |= {"host": name, "hostaddr": given["host"]}
+    return given
+
+
+def _is_ip(host: str) -> bool:
+    try:
+        return bool(ipaddress.ip_address(host))
+    except ValueError:
+        return False
+
+
+def _with_tls_json(get: Get) -> Get:
+    """DB_SSL may hold, as one JSON object, what DB_SSL__CA and its kin hold."""
+    text = (get("DB_SSL") or "").strip()
+    if not text.startswith("{"):
+        return get
+    try:
+        options = json.loads(text, strict=False)
+    except (ValueError, RecursionError):
+        # The parser's own message could repeat part of a key.
+        raise UsageError('DB_SSL is not valid JSON. Write it as json:{"ca": "…"}.') from None
+    found = {}
+    for key, name in _JSON_KEYS.items():
+        values = options.get(key) if isinstance(options.get(key), list) else [options.get(key)]
+        found[name] = "\n".join(str(value) for value in values if value is not None)
+    return lambda name: get(name) or found.get(name) or None
 
 
 def _libpq_url(url: str) -> str:
@@ -91,12 +126,12 @@ def _tls_parameters(get: Get) -> dict[str, str]:
     switch = (get("DB_SSL") or "").lower()
     verify = get("DB_SSL__REJECT_UNAUTHORIZED")
     files = {key: _pem_file(name, pem) for name, key in _PEM_SETTINGS.items() if (pem := get(name))}
-    if not files and not verify and (not switch or switch in _NO):
+    is_asked_for = files or verify or get("DB_SSL__SERVERNAME")
+    if not is_asked_for and (not switch or switch in _NO):
         return {"sslmode": "disable"} if switch else {}
     if passphrase := get("DB_SSL__PASSPHRASE"):
         files["sslpassword"] = passphrase
-    as_json = re.search(r'"rejectunauthorized"\s*:\s*false', switch)
-    if (verify or "").lower() in _NO or switch == "no-verify" or as_json:
+    if (verify or "").lower() in _NO or switch == "no-verify":
         files.pop("sslrootcert", None)  # libpq would verify against it all the same
         # With DB_SSL=false as well, Directus follows whichever of the two it reads last.
         return {"sslmode": "prefer" if switch in _NO else "require", **files}
@@ -117,5 +152,6 @@ def _pem_file(name: str, pem: str) -> str:
     descriptor, path = tempfile.mkstemp(prefix="driftstop-", suffix=".pem")
     atexit.register(Path(path).unlink, missing_ok=True)
     with os.fdopen(descriptor, "w") as file:
-        file.write(pem.replace("\\n", "\n") + "\n")
+        # A list of certificates comes with commas between.
+        file.write(pem.replace("\\n", "\n").replace(",-----BEGIN", "\n-----BEGIN") + "\n")
     return path

@@ -9,6 +9,8 @@ import psycopg
 
 from driftstop.errors import UnavailableError
 from driftstop.sources.postgres import Connection, cause_of, one_value, set_local
+from driftstop.sources.rights import schema_owner
+from driftstop.sql.composer import compose, ident, trusted
 
 MIGRATION_LOCK = 0x64726966_0001  # "drif", then a number for each of our advisory locks
 
@@ -16,6 +18,18 @@ _INCLUDE = re.compile(r"^-- include: (\w+) (\S+)$", re.MULTILINE)
 _OWNER_OF_SCHEMA = """
 SELECT pg_get_userbyid(nspowner) FROM pg_namespace
 WHERE nspname = 'driftstop' AND pg_has_role(nspowner, 'USAGE')"""
+# What a dump brings that left out our tables. The backstops' functions are not the store's.
+_REMAINS = """
+SELECT kind || name FROM (
+  SELECT 'FUNCTION IF EXISTS ', oid::regprocedure::text, pronamespace FROM pg_proc
+  WHERE proname ~ '^procrastinate_|^defer_job$'
+  UNION ALL
+  SELECT 'TYPE IF EXISTS ', oid::regtype::text, typnamespace FROM pg_type t
+  WHERE typname ~ '^procrastinate_'
+    AND NOT EXISTS (SELECT FROM pg_class WHERE oid = t.typrelid AND relkind <> 'c')
+) AS found (kind, name, namespace)
+WHERE namespace = 'driftstop'::regnamespace AND NOT EXISTS (
+  SELECT FROM pg_tables WHERE schemaname = 'driftstop' AND tablename = 'procrastinate_jobs')"""
 
 
 def migrations() -> dict[int, str]:
@@ -54,6 +68,8 @@ def migrate(db: Connection) -> None:
 def _migrate_as_owner(db: Connection, known: dict[int, str]) -> None:
     """So the schema's owner owns every table in it, whichever of its members comes first."""
     role = one_value(db, "SELECT current_setting('role')")
+    if not has_own_schema(db):  # IF NOT EXISTS would ask for the right to create one
+        db.execute(compose("CREATE SCHEMA driftstop AUTHORIZATION {}", ident(schema_owner(db))))
     set_local(db, role=one_value(db, _OWNER_OF_SCHEMA) or role)
     _create_ledger(db)
     for number in _pending(db, known):
@@ -71,8 +87,9 @@ def _included(line: re.Match[str]) -> str:
 
 
 def _create_ledger(db: Connection) -> None:
-    if not has_own_schema(db):  # IF NOT EXISTS would ask for the right to create one
-        db.execute("CREATE SCHEMA driftstop")
+    if not has_own_table(db, "migrations"):
+        for (remnant,) in db.execute(_REMAINS).fetchall():
+            db.execute(compose("DROP {} CASCADE", trusted(remnant)))
     db.execute(
         "CREATE TABLE IF NOT EXISTS driftstop.migrations"
         " (number integer PRIMARY KEY, applied_at timestamptz NOT NULL DEFAULT now())"

@@ -8,6 +8,7 @@ from driftstop.audit.migration.rehearsal import MigrationError, Scratch, rehears
 from driftstop.audit.migration.waivers import waived
 from driftstop.audit.rule_audit import audit_rules
 from driftstop.audit.selection import Only
+from driftstop.audit.spanning_rules import keep_chosen_tables, wanted_in_part
 from driftstop.findings import AuditResult, Finding, Omission, Severity
 from driftstop.policy.model import InferSpec, Policy
 from driftstop.rules.ruleset import bind
@@ -67,8 +68,12 @@ def audit_rehearsal(
 
 def _audit(scratch: Scratch, policy: Policy, only: Only, timeout: float) -> _Stage:
     with scratch.connect() as db, read_only_snapshot(db, timeout):
-        ruleset = bind(db, policy, lambda name, spec: only.takes(name, spec.table))
+        in_part = wanted_in_part(db, policy, only)
+        ruleset = bind(
+            db, policy, lambda name, spec: only.takes(name, spec.table) or name in in_part
+        )
         result = audit_rules(db, ruleset)
+    keep_chosen_tables(result, in_part, only)
     oids = {table.label: table.oid for table in ruleset.catalog.tables}
     exception_files = {*(entry.path for entry in policy.exceptions), *policy.unreadable_exceptions}
     faults = {

@@ -94,6 +94,7 @@ def _vocabulary(project: AuditedProject, collection: str, field: str) -> _Vocabu
 def _default(vocabulary: _Vocabulary, rule: str) -> Iterator[Finding]:
     column = vocabulary.column
     if strays := vocabulary.strays(column.constant_default or ""):
+        short = f"{vocabulary.table}.{column.name}: new rows get the default {quoted(strays[0])}"
         yield Finding(
             code="DEFAULT_OUT_OF_VOCABULARY",
             rule=rule,
@@ -101,8 +102,8 @@ def _default(vocabulary: _Vocabulary, rule: str) -> Iterator[Finding]:
             table=vocabulary.table,
             columns=(column.name,),
             values=tuple(ValueCount(value, 0) for value in strays),
-            message=f"{vocabulary.table}.{column.name}: new rows get the default"
-            f" {quoted(strays[0])}, which is not one of {listed(vocabulary.values)}.",
+            short=short,
+            message=f"{short}, which is not one of {listed(vocabulary.values)}.",
             fix=f"Change the field's default, or add {quoted(strays[0])} to its choices.",
         )
 
@@ -111,6 +112,8 @@ def _archive(vocabulary: _Vocabulary, settings: Meta, rule: str) -> Iterator[Fin
     for key, button in _BUTTONS.items():
         value = scalar_text(settings.get(key)) or ""
         if vocabulary.strays(value):
+            place = f"{vocabulary.table}.{vocabulary.column.name}"
+            short = f"{place}: the {button} button writes {quoted(value)}"
             yield Finding(
                 code="ARCHIVE_VALUE_OUT_OF_VOCABULARY",
                 rule=rule,
@@ -119,7 +122,7 @@ def _archive(vocabulary: _Vocabulary, settings: Meta, rule: str) -> Iterator[Fin
                 columns=(vocabulary.column.name,),
                 subject=key,
                 values=(ValueCount(value, 0),),
-                message=f"{vocabulary.table}.{vocabulary.column.name}: the {button} button writes"
-                f" {quoted(value)}, which is not one of {listed(vocabulary.values)}.",
+                short=short,
+                message=f"{short}, which is not one of {listed(vocabulary.values)}.",
                 fix=f"Change the collection's {key}, or add {quoted(value)} to the choices.",
             )

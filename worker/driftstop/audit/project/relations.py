@@ -41,7 +41,7 @@ def checks(project: AuditedProject) -> Iterator[Check]:
             junctions[table].add(tuple(sorted({field, relation["junction_field"]})))
     for table, pairs in junctions.items():
         if db:
-            run = partial(_junction, db, table, sorted(pairs))
+            run = partial(_junction, project, db, table, sorted(pairs))
             yield Check(f"infer:{table.label}:junction", table.label, run, reads_rows=True)
 
 
@@ -76,8 +76,8 @@ def _many_to_one(
     if db and key:
         dangles = _dangles(table.columns[field], target, target.columns[key])
         source = compose("{} t WHERE {}", table.sql, dangles)
-        found = find_offenders(db, table, source, ident("t", field))
-        if found.count:
+        exceptions = project.exceptions.get(rule, ())
+        for found in find_offenders(db, table, source, ident("t", field), exceptions):
             yield _dangling(rule, table, field, found, f"that is not in {target.label}")
 
 
@@ -104,8 +104,7 @@ def _many_to_any(
     )
     source = compose("({}) t", join(" UNION ALL ", branches))
     value = compose("concat({}, ':', {})", kind, ident("t", item.name))
-    found = find_offenders(db, table, source, value)
-    if found.count:
+    for found in find_offenders(db, table, source, value, project.exceptions.get(rule, ())):
         yield _dangling(rule, table, item.name, found, "that is not in the collection it names")
 
 
@@ -133,20 +132,21 @@ def _dangling(rule: str, table: Table, field: str, found: Offenders, which: str)
         count=found.count,
         sample=found.sample,
         rows_query=found.rows_query,
+        exception=found.exception,
         message=f"{table.label}.{field}: {rows_that(found.count, 'hold')} an id {which}.",
         fix="Restore the missing items, or clear the ids. --format csv lists every row.",
     )
 
 
 def _junction(
-    db: Connection, table: Table, pairs: list[tuple[str, ...]], rule: str
+    project: AuditedProject, db: Connection, table: Table, pairs: list[tuple[str, ...]], rule: str
 ) -> Iterator[Finding]:
     """A table may serve several relations, so one whole pair is enough for a row."""
     columns = tuple(dict.fromkeys(name for pair in pairs for name in pair))
     broken = all_of(any_of(compose("{} IS NULL", ident("t", n)) for n in pair) for pair in pairs)
     source = compose("{} t WHERE {}", table.sql, broken)
-    found = find_offenders(db, table, source, compose("ROW({})", names(columns, "t")))
-    if found.count:
+    value = compose("ROW({})", names(columns, "t"))
+    for found in find_offenders(db, table, source, value, project.exceptions.get(rule, ())):
         yield Finding(
             code="JUNCTION_ROW_INCOMPLETE",
             rule=rule,
@@ -156,6 +156,7 @@ def _junction(
             count=found.count,
             sample=found.sample,
             rows_query=found.rows_query,
+            exception=found.exception,
             message=f"{table.label}: in {counted(found.count, 'junction row')}, one of"
             f" {listed(columns)} is null, so nothing is linked.",
             fix="Delete those rows, and have the relation delete its junction row on deselect and"

@@ -3,12 +3,13 @@
 from driftstop.errors import UncheckableError
 from driftstop.findings import Finding
 from driftstop.policy.specs import CascadeSpec
+from driftstop.rules.broken_rows import broken_rows
 from driftstop.rules.kinds.resent_rows import if_stored
 from driftstop.rules.kinds.writing import WritingRule, as_type_of, differs
 from driftstop.rules.proof.scan import Tally
 from driftstop.rules.row_sql import changed
 from driftstop.sql.composer import Sql, all_of, any_of, compose, ident, join, names, trusted
-from driftstop.words import counted, listed
+from driftstop.words import listed
 
 
 class Cascade(WritingRule[CascadeSpec]):
@@ -87,6 +88,6 @@ class Cascade(WritingRule[CascadeSpec]):
         broken = self.spec.message or f"The rule {self.name} should have set {self._place}."
         return self.rows_finding(
             tally,
-            f"{self.table.label}: {counted(tally.count, 'row')} at fault. {broken}",
-            f"Set {self._place} for those rows, or record an exception.",
+            fix=f"Set {self._place} for those rows, or record an exception.",
+            **broken_rows(self.name, self.table.label, tally.count, broken),
         )

@@ -7,6 +7,7 @@ from driftstop.errors import UncheckableError
 from driftstop.findings import SAMPLE_SIZE, Finding, Severity
 from driftstop.policy.specs import QuerySpec
 from driftstop.rules.base import Rule
+from driftstop.rules.broken_rows import broken_rows
 from driftstop.rules.ddl.exception_scopes import as_literal, as_scopes, covering_id
 from driftstop.rules.proof.scan import NO_EXCEPTION, Tally
 from driftstop.rules.proof.stand_ins import stand_ins
@@ -15,7 +16,7 @@ from driftstop.sources.giving_way import scanned_rows
 from driftstop.sources.postgres import Connection
 from driftstop.sources.tables import Table
 from driftstop.sql.composer import Sql, compose, ident, join, trusted
-from driftstop.words import counted, listed, quoted
+from driftstop.words import listed, quoted
 
 MOST_FINDINGS = 10_000
 
@@ -108,7 +109,9 @@ class Query(Rule[QuerySpec]):
         code, table, column, message, fix, severity = part
         table = table or self.spec.table
         what = self.spec.message or f"The rule {self.name} must hold."
-        counted_rows = f"{counted(tally.count, 'row')} at fault. {what}"
+        words = (
+            {"message": message} if message else broken_rows(self.name, table, tally.count, what)
+        )
         return self.finding(
             tally,
             code=code or self.code,
@@ -116,8 +119,8 @@ class Query(Rule[QuerySpec]):
             table=table,
             columns=(column,) if column else (),
             subject=str(tally.sample[0]) if message else "",
-            message=message or (f"{table}: {counted_rows}" if table else counted_rows),
             fix=fix or "Edit those rows, or record an exception.",
+            **words,
         )
 
     def _severity(self, given: str | None) -> Severity:

@@ -7,6 +7,7 @@ from typing import Any
 
 from driftstop.findings import Finding
 from driftstop.policy.specs import Operation, RelatedSpec
+from driftstop.rules.broken_rows import broken_rows
 from driftstop.rules.ddl.triggers import TriggerEvent, TriggerSet
 from driftstop.rules.kinds.other_rows import OtherRowsGate, ReadsOtherRows
 from driftstop.rules.proof.result import Proof
@@ -18,7 +19,6 @@ from driftstop.rules.rule_gate import RuleGate
 from driftstop.sources.postgres import Connection
 from driftstop.sources.tables import Firing
 from driftstop.sql.composer import TRUE, Sql, all_of, compose, trusted
-from driftstop.words import counted
 
 
 class Related(ReadsOtherRows[RelatedSpec]):
@@ -57,9 +57,9 @@ class Related(ReadsOtherRows[RelatedSpec]):
         return [Probe(condition=condition, exception_id=exception_id, describe=self._describe)]
 
     def _describe(self, tally: Tally) -> Finding:
-        message = f"{self.table.label}: {counted(tally.count, 'row')} at fault. {self.broken}"
+        words = broken_rows(self.name, self.table.label, tally.count, self.broken)
         fix = "Edit those rows or the rows that they point at, or record an exception."
-        return self.rows_finding(tally, message, fix)
+        return self.rows_finding(tally, fix=fix, **words)
 
     def applies(self, operation: Operation) -> Sql:
         """An update that changes nothing the rule reads passes, so old offenders stay editable."""

@@ -30,7 +30,7 @@ def why_it_cannot_run(catalog: Catalog, table: Table, function: Function) -> str
     """Of an installed function, for a trigger on that table."""
     for name, _ in _uses(function.body):
         if name.startswith(f"{OWN_SCHEMA}.") and not catalog.find(name):
-            return f"the table {name} does not exist."
+            return f'relation "{name}" does not exist.'
     owner = catalog.function_owners.get(function.name)
     first = owner and next(obstacles(catalog, table, function, owner), None)
     return f"{first.why}." if first else None

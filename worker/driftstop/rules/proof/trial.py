@@ -5,11 +5,12 @@ from collections.abc import Iterable, Iterator, Sequence
 import psycopg
 
 from driftstop.rules.ddl.triggers import NEW_ROWS
+from driftstop.rules.proof.obstacles import why_it_cannot_run
 from driftstop.sources.catalog import Catalog
 from driftstop.sources.postgres import Connection, cause_of, check_names_and_types, set_local
 from driftstop.sources.tables import Function, Table
 from driftstop.sql.composer import Sql, compose, join, text_of, trusted
-from driftstop.sql.lexer import Span, spans, tokenize
+from driftstop.sql.lexer import Span, spans
 
 _TRIGGER_VARIABLES = {
     **dict.fromkeys(("tg_op", "tg_when", "tg_level"), "text"),
@@ -55,10 +56,8 @@ def trial_of_body(table: Table, body: str) -> Sql:
 
 def why_it_fails(db: Connection, catalog: Catalog, table: Table, function: Function) -> str | None:
     """Postgres's objection to the body. What keeps it from looking is raised."""
-    for statement in _parts(function.body)[1]:
-        words = [token.text for token in tokenize(_text(statement[:7]))]
-        if words[:2] == ["insert", "into"] and not catalog.find(name := "".join(words[2:])):
-            return f'relation "{name}" does not exist.'
+    if why := why_it_cannot_run(catalog, table, function):
+        return why
     path = (s.partition("=")[2] for s in function.settings if s.startswith("search_path="))
     try:
         with db.transaction(force_rollback=True):

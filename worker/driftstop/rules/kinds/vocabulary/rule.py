@@ -128,9 +128,11 @@ class Vocabulary(TableRule[VocabularySpec]):
 
     def _strays(self, tally: Tally) -> Finding:
         fixable = not self.members.many
-        values, message, fix = describe_strays(self.place, tally, self.values, self._legal, fixable)
+        values, message, short, fix = describe_strays(
+            self.place, tally, self.values, self._legal, fixable
+        )
         subject = ".".join(self.spec.path)
-        return self.rows_finding(tally, message, fix, values=values, subject=subject)
+        return self.rows_finding(tally, message, fix, values=values, subject=subject, short=short)
 
     def _missing(self, tally: Tally) -> Finding:
         return self.rows_finding(

@@ -5,6 +5,7 @@ from enum import StrEnum
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
+from driftstop.audit.exception_findings import exception_findings
 from driftstop.audit.rule_audit import audit_rules
 from driftstop.findings import AuditResult, Severity, State
 from driftstop.policy.specs import Mode, RuleSpec
@@ -69,6 +70,8 @@ def rule_routes(context: Context) -> APIRouter:
 
     def check(db: Connection) -> Rules:
         ruleset = bind(db, context.policy, lambda _, spec: not _is_costly(spec))
+        used = {finding.exception for finding in result.excepted}
+        result.findings += exception_findings(ruleset.policy, ruleset.specs, result.checked, used)
         return Rules(items=_states(ruleset, audit_rules(db, ruleset)))
 
     @routes.get("/rules")

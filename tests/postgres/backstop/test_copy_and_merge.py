@@ -40,7 +40,8 @@ MERGE = f"""
 MERGE INTO orders o
 USING (VALUES (%s::int, %s::int, %s, %s, %s::int, %s::bool)) AS sent ({COLUMNS}) ON o.id = sent.id
 WHEN MATCHED AND sent.state IS NULL THEN DELETE
-WHEN MATCHED THEN UPDATE SET (shop, state, code, total) = (sent.shop, sent.state, sent.code, sent.total)
+WHEN MATCHED THEN
+  UPDATE SET (shop, state, code, total) = (sent.shop, sent.state, sent.code, sent.total)
 WHEN NOT MATCHED THEN INSERT ({COLUMNS}) VALUES ({COLUMNS})"""
 
 

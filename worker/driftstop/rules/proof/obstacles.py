@@ -96,7 +96,10 @@ def _tables_used(
     for body in bodies:
         for name, privilege in _uses(body):
             if used := catalog.find(name):
-                yield used, privilege, _words(body)
+                if privilege == "LOCK":  # for which a grant on columns is not enough
+                    yield used, "SELECT", frozenset(used.columns)
+                else:
+                    yield used, privilege, _words(body)
     if "currtid2" in _called(bodies[0]):  # at commit, it reads the whole row again
         yield table, "SELECT", frozenset(table.columns)
 
@@ -116,10 +119,16 @@ def _uses(body: str) -> tuple[tuple[str, str], ...]:
     """Each name that stands where a table does, with each privilege that it takes there."""
     tokens = [_EDGE, _EDGE, *(t for t in tokenize(body) if not t.is_("only")), _EDGE, _EDGE]
     in_from = [False]  # for each open bracket
+    in_lock = False
     found: list[tuple[str, str]] = []
     for n in range(2, len(tokens) - 2):
         earlier, before, token, after, last = tokens[n - 2 : n + 3]
-        if token.is_("(", "["):
+        in_lock = (in_lock or (earlier.is_("lock") and before.is_("table"))) and not token.is_(
+            "in", ";"
+        )
+        if in_lock and before.is_("table", ","):
+            found.append((f"{token.text}.{last.text}" if after.is_(".") else token.text, "LOCK"))
+        elif token.is_("(", "["):
             in_from.append(in_from[-1] and before.is_("from", "join", ",", "("))
         elif token.is_(")", "]"):
             in_from = in_from[:-1] or [False]

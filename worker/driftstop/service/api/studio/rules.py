@@ -70,9 +70,10 @@ def rule_routes(context: Context) -> APIRouter:
 
     def check(db: Connection) -> Rules:
         ruleset = bind(db, context.policy, lambda _, spec: not _is_costly(spec))
+        result = audit_rules(db, ruleset)
         used = {finding.exception for finding in result.excepted}
         result.findings += exception_findings(ruleset.policy, ruleset.specs, result.checked, used)
-        return Rules(items=_states(ruleset, audit_rules(db, ruleset)))
+        return Rules(items=_states(ruleset, result))
 
     @routes.get("/rules")
     def rules() -> Rules:

@@ -1,4 +1,4 @@
-"""Valid work passes, whatever Directus does on the way. A refusal is readable and leaves nothing."""
+"""Valid work passes, however Directus goes about it. A refusal is readable and leaves nothing."""
 
 import base64
 import json
@@ -29,7 +29,11 @@ CREATE TABLE invoices (
     id serial PRIMARY KEY, paid boolean, author integer REFERENCES authors ON DELETE CASCADE
 );
 CREATE TABLE tags (id integer PRIMARY KEY);
-CREATE TABLE posts (id serial PRIMARY KEY, title text, slug text, status text);
+CREATE TABLE addresses (id integer PRIMARY KEY, is_main boolean);
+CREATE TABLE posts (
+    id serial PRIMARY KEY, title text, slug text, status text,
+    book integer REFERENCES books ON DELETE SET NULL
+);
 CREATE TABLE posts_tags (
     id serial PRIMARY KEY, posts_id integer REFERENCES posts ON DELETE CASCADE,
     tags_id integer REFERENCES tags
@@ -50,7 +54,7 @@ INSERT INTO directus_collections (collection, versioning, sort_field) VALUES
     ('loose', false, 'sort'), ('authors', false, NULL), ('books', false, NULL),
     ('invoices', false, NULL), ('tags', false, NULL), ('posts', true, NULL),
     ('posts_tags', false, NULL), ('posts_texts', false, NULL), ('menus', false, NULL),
-    ('entries', false, 'sort');
+    ('entries', false, 'sort'), ('addresses', false, NULL);
 INSERT INTO directus_fields (collection, field, special, required) VALUES
     ('posts', 'tags', 'm2m', false), ('posts', 'texts', 'translations', false),
     ('posts', 'title', NULL, true), ('menus', 'entries', 'o2m', false),
@@ -62,6 +66,7 @@ INSERT INTO directus_relations (
     ('posts_tags', 'posts_id', 'posts', 'tags', 'tags_id', NULL, 'delete'),
     ('posts_tags', 'tags_id', 'tags', NULL, 'posts_id', NULL, 'nullify'),
     ('posts_texts', 'posts_id', 'posts', 'texts', NULL, NULL, 'delete'),
+    ('posts', 'book', 'books', NULL, NULL, NULL, 'nullify'),
     ('entries', 'menu', 'menus', 'entries', NULL, 'sort', 'delete');
 """
 POLICY = """\
@@ -83,12 +88,18 @@ rules:
   book-genre: {kind: vocabulary, table: books, column: genre, values: [novel, poem]}
   book-isbn: {kind: unique, table: books, columns: [isbn]}
   paid-invoice: {kind: frozen, table: invoices, while: paid, forbids: [update, delete]}
+  one-main:
+    kind: cascade
+    table: addresses
+    when: new.is_main
+    updates: {table: addresses, matching: is_main, set: {is_main: "false"}}
   small-file: {kind: check, table: directus_files, must: filesize <= 200}
   narrow-image: {kind: check, table: directus_files, must: width <= 4}
 """
 LISTENER = """
 export default ({action}) => {
-  for (const event of ['items.create', 'items.update', 'items.delete', 'items.sort', 'files.upload'])
+  const events = ['items.create', 'items.update', 'items.delete', 'items.sort', 'files.upload'];
+  for (const event of events)
     action(event, ({collection}, {database}) => database('heard').insert({event, collection}));
 };
 """
@@ -210,6 +221,23 @@ class TestEndState:
         main = stack.admin.expect("GET", f"{version}/compare")["mainHash"]
         readable(stack.admin.post(f"{version}/promote", {"mainHash": main}))
         assert stack.sql("SELECT title, slug FROM posts WHERE id = %s", [post]) == [("t", "home")]
+
+    def test_a_draft_that_could_not_be_read_is_refused_and_leaves_no_history(self, stack):
+        save = f"/versions/{shop.new_version(stack, 'posts', create(stack, 'posts', **POST))}/save"
+        before = count(stack, "directus_activity"), count(stack, "directus_revisions")
+        bad = {"book": {"writer": 0, "genre": "stray"}}
+        assert readable(stack.admin.post(save, bad))["rule"] == "book-genre"
+        assert stack.anonymous.post(save, bad).status_code == 403
+        assert (count(stack, "directus_activity"), count(stack, "directus_revisions")) == before
+        assert stack.admin.post(save, {"book": {"writer": 0, "genre": "poem"}}).ok
+
+    def test_an_update_of_many_that_a_cascade_overtakes_is_refused_in_words(self, stack):
+        stack.sql("INSERT INTO addresses VALUES (1, false), (2, true)")
+        both = {"keys": [1, 2], "data": {"is_main": True}}
+        answer = stack.admin.patch("/items/addresses", both)
+        assert readable(answer)["code"] == "BACKSTOP_REFUSED"
+        assert "one at a time" in answer.text
+        assert stack.sql("SELECT id FROM addresses WHERE is_main") == [(2,)]
 
 
 class TestErrorsAtCommit:
@@ -404,6 +432,11 @@ class TestObjectsThatNoRuleExplains:
     def test_a_trigger_that_cannot_run_says_what_is_gone(self, stack, timing):
         name = object_name("loose", "withdrawn", "")
         row = create(stack, "loose")
+        options = {"collection": "loose", "permissions": "$full", "payload": {"name": "n"}}
+        operation = {"type": "item-create", "options": options}
+        answering = {"method": "POST", "return": "$last"}
+        flow = shop.add_flow(stack, operation, trigger="webhook", options=answering)
+        eventually(lambda: stack.admin.post(f"/flows/trigger/{flow}", {}).ok)
         stack.sql(f"""
             CREATE FUNCTION driftstop.{name}() RETURNS trigger LANGUAGE plpgsql
             AS 'BEGIN PERFORM FROM vanished; RETURN NULL; END';
@@ -420,6 +453,9 @@ class TestObjectsThatNoRuleExplains:
             ]:
                 assert readable(answer, status)["code"] == "BACKSTOP_FAILED"
                 assert '"vanished" does not exist. An admin should' in error_of(answer)["message"]
+            whole_error = stack.admin.post(f"/flows/trigger/{flow}", {}).text
+            assert "BACKSTOP_FAILED" in whole_error
+            assert "SELECT" not in whole_error
         finally:
             stack.sql(f"DROP FUNCTION driftstop.{name} CASCADE")
 
@@ -476,6 +512,12 @@ class TestUploads:
         files = {path.name: path.read_bytes() for path in folder.iterdir()}
         return files, stack.sql("SELECT * FROM directus_files ORDER BY id")
 
+    @staticmethod
+    def refused(answer, column):
+        """TUS answers in plain text."""
+        assert not [word for word in SQL_WORDS if word in answer.text], answer.text
+        return answer.status_code == 400 and f"{column} <= " in answer.text
+
     @pytest.fixture
     def old(self, stack):
         key = by_form(stack, png(2), None).json()["data"]["id"]
@@ -487,11 +529,11 @@ class TestUploads:
         heard(stack)
         before = self.stored(stack)
         for key in (None, old):
-            assert readable(send(stack, self.LARGE, key))["rule"] == "small-file"
-        assert readable(send(stack, self.WIDE, None))["rule"] == "narrow-image"
+            assert self.refused(send(stack, self.LARGE, key), "filesize")
+        assert self.refused(send(stack, self.WIDE, None), "width")
         # With TUS, Directus keeps the width that the old image had.
         stack.sql("UPDATE directus_files SET width = NULL WHERE id = %s", [old])
-        assert readable(send(stack, self.WIDE, old))["rule"] == "narrow-image"
+        assert self.refused(send(stack, self.WIDE, old), "width")
         stack.sql("UPDATE directus_files SET width = 2 WHERE id = %s", [old])
         assert self.stored(stack) == before
         assert heard(stack) == []

@@ -968,6 +968,10 @@ export interface components {
             version?: string | null;
             /** Extension Version */
             extension_version?: string | null;
+            /** Misfits */
+            misfits?: {
+                [key: string]: string;
+            } | null;
             /** Polled At */
             polled_at?: string | null;
         };

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from driftstop.backstop.misfit_wraps import misfit_warnings
 from driftstop.backstop.notices import Notice, notices_of
 from driftstop.backstop.owned import Owned, owned_objects
 from driftstop.backstop.tables import table_steps
@@ -83,6 +84,7 @@ def make_plan(
     plan.notices = notices_of(db, ruleset.catalog, changing)
     stranded = _stranded(db, ruleset, plan)
     _deal_with_leftovers(plan, ruleset, owned, selected, prune, stranded)
+    plan.notes += misfit_warnings(db, ruleset.table_rules)
     plan.steps[:0] = _groundwork(db, ruleset, plan.steps)
     return plan
 

@@ -251,8 +251,10 @@ def test_the_way_out_that_the_message_gives_works(stack):
     stack.policy.write_text(POLICY)
     eventually(lambda: "left from" in stack.admin.delete("/fields/orders/doomed").text)
     assert_refused(stack.admin.delete("/fields/orders/doomed"), "doomed-rule")
+    stack.worker.stop()  # so that nothing rests on how soon it sees the change
     assert stack.cli("apply", "--prune", "--yes").status == 0
     stack.admin.expect("DELETE", "/fields/orders/doomed")
+    stack.worker.start()
     assert_orders_can_be_saved(stack)
 
 

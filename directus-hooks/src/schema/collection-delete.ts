@@ -12,7 +12,8 @@ export const collectionDelete: Wrap<SchemaParts> = {
       owner,
       'deleteOne',
       async (proceed, self, collection, options) => {
-        if (mayChangeSchema(self)) await guard.deleteCollection(collection);
+        const place = { collection, database: self.knex, schema: self.schema };
+        if (mayChangeSchema(self)) await guard.deleteCollection(place);
         return proceed(self, collection, options);
       },
     );

@@ -27,11 +27,16 @@ export class SchemaGuard {
     private readonly api: GateApi,
   ) {}
 
-  async deleteCollection(collection: string): Promise<void> {
+  async deleteCollection({ collection, database }: Place): Promise<void> {
     // A leftover trigger goes with its own table.
     const breaks: Breaks = ({ leftover, reads, table }) =>
       reads.some((read) => read.table === collection) && !(leftover && table === collection);
-    await this.refuseIf(breaks, `Deleting the collection ${collection}`, collection, null);
+    await this.refuseIf(
+      breaks,
+      `Deleting the collection ${collection}`,
+      { collection, database },
+      null,
+    );
   }
 
   async deleteField(field: string, { collection, database }: Place): Promise<void> {
@@ -39,7 +44,7 @@ export class SchemaGuard {
     const breaks: Breaks = (need) =>
       readOf(need, collection)?.columns.includes(field) === true ||
       failsTrial(need, change, database);
-    await this.refuseIf(breaks, `Deleting ${collection}.${field}`, collection, field);
+    await this.refuseIf(breaks, `Deleting ${collection}.${field}`, { collection, database }, field);
   }
 
   async updateField(payload: unknown, place: Place): Promise<void> {
@@ -51,7 +56,7 @@ export class SchemaGuard {
     // Directus alters the column only where it is sent a `schema`.
     if (payload.schema && typeof type === 'string' && present && type !== present.type) {
       const breaks: Breaks = (need) => failsTrial(need, { collection, field, type }, database);
-      await this.refuseIf(breaks, `Making ${collection}.${field} ${type}`, collection, field);
+      await this.refuseIf(breaks, `Making ${collection}.${field} ${type}`, place, field);
     }
     if (isRecord(meta) && ('options' in meta || 'conditions' in meta)) {
       const breaks: Breaks = async ({ choices, table }) => {
@@ -62,22 +67,27 @@ export class SchemaGuard {
         return !offersClosedList({ ...stored, ...meta }, choices.path);
       };
       const what = `Leaving ${collection}.${field} with no choices, or allowing other values,`;
-      await this.refuseIf(breaks, what, collection, field);
+      await this.refuseIf(breaks, what, place, field);
     }
   }
 
-  private async refuseIf(breaks: Breaks, what: string, table: string, field: string | null) {
-    if ((await this.broken(breaks)).length === 0) return;
+  private async refuseIf(
+    breaks: Breaks,
+    what: string,
+    { collection: table, database }: Omit<Place, 'schema'>,
+    field: string | null,
+  ) {
+    if ((await this.broken(breaks, database)).length === 0) return;
     // The rule may have gone a moment ago, as the message told the admin.
     await this.api.refresh(CHECK_MS).catch(() => undefined);
-    const broken = await this.broken(breaks);
+    const broken = await this.broken(breaks, database);
     if (!broken[0]) return;
     const message = `${what} would break ${wayOut(broken)}`;
     const refusal = { code: 'SCHEMA_CHANGE_REFUSED', rule: broken[0].rule, table, field, message };
     throw plainError({ ...refusal, type: null, valid: null });
   }
 
-  private async broken(breaks: Breaks): Promise<Need[]> {
+  private async broken(breaks: Breaks, database: Knex): Promise<Need[]> {
     const { publication } = this;
     await publication.readNow();
     if (publication.bypassed) return [];
@@ -86,9 +96,21 @@ export class SchemaGuard {
     if (!manifest && fault instanceof Error) throw unavailableError(fault.message);
 
     const broken = [];
-    for (const need of manifest?.needs ?? []) if (await breaks(need)) broken.push(need);
+    for (const need of manifest?.needs ?? []) {
+      if ((await breaks(need)) && !(await isPruned(need, database))) broken.push(need);
+    }
     return broken;
   }
+}
+
+/** The manifest lags behind `apply --prune`, for as long as the worker is busy or down. */
+async function isPruned({ leftover }: Need, database: Knex): Promise<boolean> {
+  if (leftover === null) return false;
+  const trigger = await database('pg_trigger')
+    .join('pg_proc', 'pg_proc.oid', 'tgfoid')
+    .where({ proname: leftover })
+    .first<object | undefined>('tgname');
+  return trigger === undefined;
 }
 
 function readOf(need: Need, collection: string) {

@@ -4,7 +4,8 @@ import * as v from 'valibot';
 const Need = v.object({
   rule: v.string(),
   table: v.string(),
-  leftover: v.boolean(),
+  /** The function of a trigger that no standing rule accounts for. */
+  leftover: v.nullable(v.string()),
   reads: v.array(
     v.object({ table: v.string(), columns: v.array(v.string()), maybe: v.array(v.string()) }),
   ),

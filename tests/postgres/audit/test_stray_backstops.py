@@ -10,10 +10,10 @@ from driftstop.rules.ddl.constraints import wanted_check
 from driftstop.rules.ruleset import bind
 from driftstop.sources.postgres import read_only_snapshot
 from driftstop.sql.composer import trusted
+from tests.support import registry
 from tests.support.engine import Engine
 from tests.support.service import Service
 from tests.support.store_release import RELEASES, restore
-from tests.support.waiting import eventually
 
 SQL = """
 CREATE TABLE colours (name text, live boolean);
@@ -122,6 +122,12 @@ def test_sound_backstops_with_no_policy_give_a_reader_one_warning(engine, db, cl
     assert cli("audit", "--only", "customers", "--format", "json").json["findings"] == []
 
 
+def test_row_security_does_not_keep_a_trigger_from_being_tried(engine, db):
+    install(engine, policy("moves"))
+    db.execute("ALTER TABLE orders ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY")
+    assert strays(engine, policy("moves")) == []
+
+
 def test_triggers_that_refuse_nothing_are_no_finding(engine, db):
     install(engine, policy("active", "moves") + "infer: {mode: deny}")
     db.execute("UPDATE directus_fields SET required = false")
@@ -155,7 +161,7 @@ def test_what_a_release_installed_is_neither_broken_nor_dropped(release, db, dat
     assert set(found) == {("BACKSTOP_LEFT_OVER", "warning")}
 
 
-def test_the_worker_opens_and_resolves_it_by_itself(engine, db, database_url, tmp_path):
+def test_a_workers_audit_of_some_tables_opens_and_resolves_it(engine, db, database_url, tmp_path):
     install(engine, policy("colour"))
     with Service(tmp_path, database_url) as service:
         service.start(NO_RULES, DRIFTSTOP_AUDIT_PARTS="2")
@@ -166,7 +172,19 @@ def test_the_worker_opens_and_resolves_it_by_itself(engine, db, database_url, tm
 
         assert codes() == ["BACKSTOP_LEFT_OVER"]
         db.execute("DROP TABLE colours")
-        eventually(lambda: codes() == ["BACKSTOP_BROKEN"])
+        service.audit(tables=["customers"])
+        assert codes() == ["BACKSTOP_BROKEN"]
         with engine(NO_RULES) as pruning:
             pruning.run(pruning.plan(prune=True).steps)
-        eventually(lambda: codes() == [])
+        service.audit(tables=["orders"])
+        assert codes() == []
+
+
+def test_a_packs_backstops_and_a_ledgers_guards_are_sound(demo_database_url):
+    registry.make_ready(demo_database_url)
+    engine = partial(Engine, demo_database_url)
+    assert strays(engine, registry.POLICY) == []
+    with engine(NO_RULES) as auditing:
+        found = [f for f in auditing.audit().findings if f.rule.startswith("backstops:")]
+    assert {f.code for f in found} == {"BACKSTOP_LEFT_OVER"}
+    assert [f.table for f in found if f.table.startswith("driftstop.")] == []

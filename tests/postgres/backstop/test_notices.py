@@ -34,6 +34,11 @@ rules:
   isbn: {kind: unique, table: books, columns: [isbn]}
   late-isbn: {kind: unique, table: books, columns: [isbn, title], checked: commit}
   client: {kind: check, table: clients, must: id > 0}
+  one-paid:
+    kind: cascade
+    table: invoices
+    when: paid
+    updates: {table: invoices, matching: invoices.job = new.job, set: {paid: "false"}}
   paid: {kind: frozen, table: invoices, while: paid}
 """
 FLOWS = {
@@ -64,7 +69,7 @@ def test_the_plan_names_the_deletes_and_flows_that_will_be_refused(db, cli):
             [name, kind, json.dumps({"collection": "books", "payload": payload})],
         )
     notices = {n["rule"]: n for n in cli("plan", "--format", "json", policy=POLICY).json["notices"]}
-    assert len(notices) == 9
+    assert len(notices) == 10
     flows = {rule: [s.split('"')[1] for s in n["flows"]] for rule, n in notices.items()}
     assert {rule: names for rule, names in flows.items() if names} == {
         "status": ["as text", "stray"],
@@ -89,6 +94,7 @@ def test_the_plan_names_the_deletes_and_flows_that_will_be_refused(db, cli):
     assert notices["client"]["hazards"] == [
         "A version of jobs cannot be saved while it holds an edit of clients that breaks this rule."
     ]
+    assert "several items" in notices["one-paid"]["hazards"][0]
     text = cli("plan").stdout
     assert "hazard: A request that writes one item twice" in text
     assert '--       The flow "stray" will fail: its operation "write" writes status =' in text

@@ -32,7 +32,9 @@ def audit_stray_backstops(
 
     for found, error in attempt_each(db, chosen, try_out):
         why = f"Whether the trigger function {found.name} can run is not known. {error}"
-        result.unchecked.append(Omission(_name(found), why, found.table.label))
+        # A reader may lack our schema. The registrar's audit proves a ledger's guards.
+        omissions = result.skipped if found.table.schema == OWN_SCHEMA else result.unchecked
+        omissions.append(Omission(_name(found), why, found.table.label))
     for found in chosen:
         if found.standing in (Standing.UNASKED, Standing.OUTLIVED) and found.name not in failing:
             unasked[found.table.label].append(found)

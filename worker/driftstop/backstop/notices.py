@@ -10,6 +10,7 @@ from driftstop.backstop.foresight import Outcome, outcome_of
 from driftstop.backstop.refused_deletes import refused_deletes
 from driftstop.errors import UncheckableError
 from driftstop.rules.base import TableRule
+from driftstop.rules.kinds.cascade import Cascade
 from driftstop.rules.kinds.unique.rule import Unique
 from driftstop.rules.kinds.writing import WritingRule
 from driftstop.rules.ruleset import attempt
@@ -62,6 +63,8 @@ def _hazards(rule: TableRule[Any]) -> Iterator[str]:
             f"Swapping the {listed(rule.spec.columns)} of two items in one batch is refused, as"
             " each is judged when it is written. `checked: commit` on the rule allows it."
         )
+    if isinstance(rule, Cascade) and rule.runs_before:
+        yield "An update of several items at once can be refused if this rule also changes one."
     if not (rule.at_commit or isinstance(rule, WritingRule)):
         metadata = rule.project.metadata
         drafts = {

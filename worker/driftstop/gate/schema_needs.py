@@ -70,7 +70,7 @@ def _of_rule(db: Connection, rule: TableRule[Any]) -> Entry:
     certain[rule.table] = [*rule.columns, *rule.scope_columns, *certain.get(rule.table, ())]
     return {
         **_need(rule.name, rule.table, trial, certain),
-        "leftover": False,
+        "leftover": None,
         "choices": {"field": rule.spec.column, "path": rule.spec.path} if follows else None,
     }
 
@@ -80,7 +80,7 @@ def _of_trigger(ruleset: Ruleset, found: Installed, body: str) -> Entry:
     trial = trial_of_body(found.table, body)
     tables = [found.table, *tables_read(text_of(trial), ruleset.catalog)]
     need = _need(found.rule or found.name, found.table, trial, dict.fromkeys(tables, ()))
-    return {**need, "leftover": True, "choices": None}
+    return {**need, "leftover": found.name, "choices": None}
 
 
 def _need(rule: str, home: Table, trial: Sql, certain: Mapping[Table, Iterable[str]]) -> Entry:

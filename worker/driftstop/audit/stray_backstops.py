@@ -5,6 +5,7 @@ from collections import defaultdict
 from driftstop.audit.selection import Only
 from driftstop.findings import AuditResult, Finding, Omission, Severity
 from driftstop.rules.installed import Installed, Standing
+from driftstop.rules.proof.obstacles import why_it_cannot_run
 from driftstop.rules.ruleset import Ruleset, attempt_each
 from driftstop.sources.postgres import OWN_SCHEMA, Connection
 from driftstop.words import counted, listed
@@ -51,7 +52,10 @@ def _name(found: Installed) -> str:
 def _failing(found: Installed, why: str, ruleset: Ruleset) -> Finding:
     label = found.table.label
     fix = "Restore what it reads, or drop it: driftstop apply --prune"
-    if found.table.schema == OWN_SCHEMA:
+    function = found.function if found.standing is Standing.ASKED_FOR else None
+    if function and why_it_cannot_run(ruleset.catalog, found.table, function):
+        fix = "driftstop apply"
+    elif found.table.schema == OWN_SCHEMA:
         fix = "Restore what it reads, then run driftstop apply."
     elif ruleset.policy.path is None:
         fix = "Restore what it reads, or drop it: driftstop apply --policy FILE --prune"

@@ -4,24 +4,23 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from driftstop.backstop.dumps import dump_warnings
+from driftstop.backstop.groundwork import Groundwork
 from driftstop.backstop.misfit_wraps import misfit_warnings
 from driftstop.backstop.notices import Notice, notices_of
 from driftstop.backstop.owned import Owned, owned_objects
+from driftstop.backstop.ownership import Ownership
 from driftstop.backstop.tables import table_steps
 from driftstop.errors import UncheckableError
 from driftstop.findings import Omission
 from driftstop.policy.model import Policy
 from driftstop.rules.base import TableRule
-from driftstop.rules.ddl.deferred_body import CREATE_SUSPECTS, SUSPECTS
 from driftstop.rules.ddl.names import owner_tag
-from driftstop.rules.ddl.refusing_body import TURNS
-from driftstop.rules.ddl.steps import BlockedError, Lock, Step, Wanted
+from driftstop.rules.ddl.steps import BlockedError, Step, Wanted
 from driftstop.rules.installed import Installed, Standing, installed_backstops, rules_by_tag
 from driftstop.rules.proof.examination import examine
 from driftstop.rules.ruleset import Ruleset, Selection, attempt, attempt_each, bind, is_enforced
 from driftstop.sources.postgres import OWN_SCHEMA, Connection
-from driftstop.sql.composer import compose, ident, text_of
-from driftstop.store.schema import has_own_schema, has_own_table
 from driftstop.words import counted, listed
 
 NO_RULE = "(no rule)"
@@ -60,9 +59,13 @@ def make_plan(
     examined = examine(db, ruleset.table_rules)
     plan = Plan(unchecked=[*ruleset.unbound, *examined.failures.values()])
     owned = owned_objects(db, ruleset.catalog)
+    ownership = Ownership(db, ruleset.catalog)
+    groundwork = Groundwork(ruleset.catalog, ownership)
     used = (table for rule in ruleset.table_rules for table in (rule.table, *rule.reads))
     if every_table or any(table.is_unfinished for table in used):
-        plan.steps += table_steps(ruleset.catalog, policy.sections.tables)
+        plan.steps += map(
+            ownership.of_brought_tables, table_steps(ruleset.catalog, policy.sections.tables)
+        )
     changing = []
     for rule in ruleset.table_rules:
         if rule.name in examined.failures:
@@ -71,6 +74,8 @@ def make_plan(
             _refuse_views(rule)
             with attempt(db):
                 wanted = rule.backstop.wanted(db, examined.offences[rule.name])
+                is_changing = any(want.steps for want in wanted)
+                wanted = [ownership.of_wanted(rule.name, rule.table, want) for want in wanted]
         except BlockedError as blocked:
             plan.blockers.append(
                 Blocker(rule.name, rule.table.label, blocked.message, blocked.fix, blocked.rows)
@@ -80,12 +85,14 @@ def make_plan(
             plan.unchecked.append(Omission(rule.name, str(error), rule.table.label))
         else:
             plan.steps += _steps_towards(rule, wanted, owned)
-            changing += [rule] if any(want.steps for want in wanted) else []
+            changing += [rule] * is_changing
     plan.notices = notices_of(db, ruleset.catalog, changing)
     stranded = _stranded(db, ruleset, plan)
     _deal_with_leftovers(plan, ruleset, owned, selected, prune, stranded)
     plan.notes += misfit_warnings(db, ruleset.table_rules)
-    plan.steps[:0] = _groundwork(db, ruleset, plan.steps)
+    plan.steps[:0] = groundwork.before(plan.steps, NO_RULE)
+    brings_ours = any(t.planned and t.schema == OWN_SCHEMA for t in ruleset.catalog.tables)
+    plan.notes += map(" ".join, dump_warnings(db, groundwork.adds_tables or brings_ours))
     return plan
 
 
@@ -183,25 +190,3 @@ def _deal_with_leftovers(
             f" {listed([leftover.name for leftover in leftovers], 3)}."
             " --prune drops such leftovers."
         )
-
-
-def _groundwork(db: Connection, ruleset: Ruleset, steps: list[Step]) -> list[Step]:
-    own = text_of(ident(OWN_SCHEMA)) + "."
-    uses_schema = any(own in text_of(statement) for step in steps for statement in step.statements)
-    statements = []
-    if uses_schema and not has_own_schema(db):
-        statements.append(compose("CREATE SCHEMA IF NOT EXISTS {}", ident(OWN_SCHEMA)))
-    if any(rule.lock for rule in ruleset.table_rules) and not has_own_table(db, TURNS[1]):
-        create = "CREATE TABLE IF NOT EXISTS {} (name text PRIMARY KEY, holder xid8 NOT NULL)"
-        statements.append(compose(create, ident(*TURNS)))
-    noting = (rule.at_commit and rule.backstop.notes_suspects for rule in ruleset.table_rules)
-    if any(noting) and not has_own_table(db, SUSPECTS[1]):
-        statements.append(compose(CREATE_SUSPECTS, ident(*SUSPECTS)))
-    step = Step(
-        rule=steps[0].rule if steps else NO_RULE,
-        table=None,
-        summary="Prepare the schema `driftstop`, which holds our functions and tables",
-        statements=tuple(statements),
-        lock=Lock.NONE,
-    )
-    return [step] if statements else []

@@ -10,4 +10,4 @@ if __name__ == "__main__":
     node, env = find_node(), npm_environment()
     env["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{env['PATH']}"  # `types` runs python
     os.chdir(Path(__file__).parent.parent / "directus-hooks")
-    os.execve(node.binary, [node.binary, node.npm, *sys.argv[1:]], env)
+    os.execve(node.binary, (node.binary, node.npm, *sys.argv[1:]), env)

@@ -28,7 +28,9 @@ def test_its_backstops_findings_and_baseline_still_stand(release, cli):
     assert (report["unchecked"], report["holds"]) == ([], [])
     assert {b["rule"]: b["state"] for b in report["backstops"]} == stored["backstops"]
     assert sorted(finding["id"] for finding in report["findings"]) == stored["findings"]
-    assert cli("plan", *policy).json["steps"] == []
+    # Nothing is missing, though better triggers are offered.
+    steps = cli("plan", *policy).json["steps"]
+    assert [s["summary"] for s in steps if not s["summary"].startswith("Replace a trigger")] == []
 
 
 def test_its_history_goes_on_and_its_fix_can_be_undone(release, cli, db, database_url, tmp_path):

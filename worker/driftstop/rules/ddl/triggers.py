@@ -22,6 +22,7 @@ from driftstop.sql.lexer import tokenize
 NEW_ROWS = "driftstop_added"
 NOTING = "driftstop_0_"  # begins the name of a trigger that only notes what is due at commit
 
+_NO_JIT = "jit=off"
 _WRITES = (Firing.INSERT, Firing.UPDATE, Firing.DELETE, Firing.TRUNCATE)
 
 
@@ -145,6 +146,9 @@ class TriggerSet:
         reads_rows = self.reads or any(Firing.TRUNCATE in event.firing for event in self.events)
         settings = (f"search_path={path}", *(["row_security=off"] if reads_rows else []))
         body = text_of(self.body)
+        # Postgres expects 1,000 rows of each such call, and would spend seconds compiling for them.
+        if "jsonb_path_query" in body:
+            settings += (_NO_JIT,)
         return Function(OWN_SCHEMA, self.function_name, body, bool(self.reads), True, settings)
 
     def _has_arguments(self, event: TriggerEvent) -> bool:
@@ -192,6 +196,7 @@ class TriggerSet:
             trigger.name == self._name(event)
             and event.fires_like(trigger)
             and self._flaw(event, trigger) is None
+            and (_NO_JIT in trigger.function.settings or _NO_JIT not in self._function.settings)
             and trigger.arguments[1:] == self._arguments(event)[1:]
             and (
                 not trigger.arguments
@@ -234,7 +239,8 @@ class TriggerSet:
 
 @lru_cache(maxsize=1024)  # each rule compares its function with every other on its tables
 def _meaning(function: Function) -> object:
-    settings = [[token.text for token in tokenize(setting)] for setting in function.settings]
+    binding = (setting for setting in function.settings if setting != _NO_JIT)
+    settings = [[token.text for token in tokenize(setting)] for setting in binding]
     return tokenize(function.body), function.security_definer, function.volatile, settings
 
 

@@ -30,7 +30,8 @@ SHAPE = """
 SELECT attrelid::regclass::text, attname, format_type(atttypid, atttypmod) || attnotnull
 FROM pg_attribute WHERE attrelid::regclass::text IN ('publication', 'change_set') AND attnum > 0
 UNION ALL SELECT conrelid::regclass::text, conname, pg_get_constraintdef(oid)
-FROM pg_constraint WHERE conrelid::regclass::text IN ('publication', 'change_set') ORDER BY 1, 2"""
+FROM pg_constraint WHERE conrelid::regclass::text IN ('publication', 'change_set')
+  AND contype <> 't' ORDER BY 1, 2"""
 
 
 @pytest.fixture

@@ -20,6 +20,7 @@ from driftstop.rules.ddl.steps import BlockedError, Step, Wanted
 from driftstop.rules.installed import Installed, Standing, installed_backstops, rules_by_tag
 from driftstop.rules.proof.examination import examine
 from driftstop.rules.ruleset import Ruleset, Selection, attempt, attempt_each, bind, is_enforced
+from driftstop.rules.turn_advice import per_advice
 from driftstop.sources.postgres import OWN_SCHEMA, Connection
 from driftstop.words import counted, listed
 
@@ -86,6 +87,8 @@ def make_plan(
         else:
             plan.steps += _steps_towards(rule, wanted, owned)
             changing += [rule] * is_changing
+    standing = (rule for rule in ruleset.table_rules if rule not in changing)
+    plan.notes += (f"A turn is table-wide. {tip}" for rule in standing if (tip := per_advice(rule)))
     plan.notices = notices_of(db, ruleset.catalog, changing)
     stranded = _stranded(db, ruleset, plan)
     _deal_with_leftovers(plan, ruleset, owned, selected, prune, stranded)

@@ -102,7 +102,6 @@ class TriggerSet:
             summary=f"{'Replace' if old else 'Add'} a trigger that {purpose}",
             statements=(
                 *(drop_trigger(table, trigger.name) for table, trigger in old),
-                *_until_the_planner_makes_it(self._function),
                 create_function(self._function),
                 *map(self._create, self.events),
             ),
@@ -242,11 +241,6 @@ def _meaning(function: Function) -> object:
     binding = (setting for setting in function.settings if setting != _NO_JIT)
     settings = [[token.text for token in tokenize(setting)] for setting in binding]
     return tokenize(function.body), function.security_definer, function.volatile, settings
-
-
-def _until_the_planner_makes_it(function: Function) -> list[Sql]:
-    create = "CREATE UNLOGGED TABLE IF NOT EXISTS driftstop.due_turns (holder xid8, name text, PRIMARY KEY (holder, name))"
-    return [compose(create)] if "due_turns" in function.body else []
 
 
 def create_function(function: Function) -> Sql:

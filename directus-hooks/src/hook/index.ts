@@ -11,6 +11,7 @@ import { batchWrap } from '../wraps/batch.js';
 import { importWrap } from '../wraps/import.js';
 import { resumableUploadWrap } from '../wraps/resumable-upload.js';
 import { sortWrap } from '../wraps/sort.js';
+import { turnWaitsWrap } from '../wraps/turn-waits.js';
 import { uploadWrap } from '../wraps/upload.js';
 import { installWraps } from '../wraps/wrap.js';
 import { Access } from './access.js';
@@ -23,7 +24,7 @@ import { judgeVersions } from './versions.js';
 import type { Write } from './write.js';
 
 const ACTIONS: Action[] = ['create', 'update', 'delete'];
-const WRAPS = [batchWrap, importWrap, resumableUploadWrap, sortWrap, uploadWrap];
+const WRAPS = [batchWrap, importWrap, resumableUploadWrap, sortWrap, turnWaitsWrap, uploadWrap];
 const SCHEMA_SCOPES = ['collections', 'fields', 'relations'];
 
 /** Directus reloads an extension as a new module, and tells the old one nothing. */

@@ -1,13 +1,14 @@
 /** Words for what an object of ours does that no rule explains. */
 import type { DirectusError } from '../directus/directus-error.js';
 import type { Manifest, Refusal } from '../worker/protocol.js';
-import { DEADLOCK } from './match-backstop.js';
-import type { PostgresError } from './match-backstop.js';
+import { DEADLOCK, targetOf } from './match-backstop.js';
+import type { PostgresError, Statement } from './match-backstop.js';
 import { isOurs } from './object-names.js';
 import { backstopFailedError } from './refusal-errors.js';
 
 /** A deadlock, a stale snapshot, a lock time-out and a statement time-out. */
 const PASSING = [DEADLOCK, '40001', '55P03', '57014'];
+const CHANGED_BY_TRIGGER = '27000';
 const IF_WITHDRAWN =
   'If its rule was withdrawn, an admin can remove it with `driftstop apply --prune`.';
 
@@ -20,6 +21,26 @@ export function unlistedRefusal(error: PostgresError): Refusal | undefined {
     rule: constraint,
     table,
     message: `The backstop ${constraint} on ${table} forbids this change. ${IF_WITHDRAWN}`,
+    field: null,
+    type: null,
+    valid: null,
+  };
+}
+
+/** A `cascade` within one table changed a row that the same statement had yet to update. */
+export function overtakenRefusal(
+  { code }: PostgresError,
+  { sql = '' }: Statement,
+  manifest?: Manifest,
+): Refusal | undefined {
+  const table = targetOf(sql);
+  if (code !== CHANGED_BY_TRIGGER || !manifest?.tables.has(table)) return undefined;
+  return {
+    code: 'BACKSTOP_REFUSED',
+    // Postgres does not say which trigger it was.
+    rule: 'cascade',
+    table,
+    message: `Saving one of these items of ${table} changes another. Save them one at a time.`,
     field: null,
     type: null,
     valid: null,

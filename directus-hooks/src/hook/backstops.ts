@@ -4,7 +4,12 @@ import { isDirectusError } from '../directus/directus-error.js';
 import type { DirectusError } from '../directus/directus-error.js';
 import type { GateApi } from '../worker/gate-api.js';
 import type { Refusal } from '../worker/protocol.js';
-import { notingWithdrawal, triggerFailure, unlistedRefusal } from './backstop-faults.js';
+import {
+  notingWithdrawal,
+  overtakenRefusal,
+  triggerFailure,
+  unlistedRefusal,
+} from './backstop-faults.js';
 import { holdsClashingKey } from './clashing-key.js';
 import { lookupsFor, runLookups } from './facts.js';
 import { actorOf } from './gate.js';
@@ -133,7 +138,11 @@ export class Backstops {
   private listed({ error, statement }: Violation): Refusal | undefined {
     const { manifest } = this.publication;
     const lost = endsDeferral(statement) ? raceRefusal(error, manifest) : undefined;
-    return lost ?? constraintRefusal(error, statement, manifest);
+    return (
+      lost ??
+      constraintRefusal(error, statement, manifest) ??
+      overtakenRefusal(error, statement, manifest)
+    );
   }
 
   /** A constraint that was added a moment ago may not be in our copy of the manifest yet. */

@@ -78,7 +78,8 @@ def test_kill_9_in_the_middle_of_an_audit_loses_nothing(service, db):
     assert not check(doomed, "published")["allow"]
 
     psutil.Process(doomed.pid).kill()
-    eventually(lambda: not stalled(db))  # its audit process and that one's query went with it
+    if db.info.server_version >= 140000:  # 13 notices that a client is gone only when it answers
+        eventually(lambda: not stalled(db))  # its audit process and that one's query went with it
     db.execute("SELECT pg_advisory_unlock(7)")
     successor = service.start(DRIFTSTOP_TAKEOVER_AFTER="3")
     assert service.ended(run)["new"] == 1

@@ -13,6 +13,7 @@ import { resumableUploadWrap } from '../wraps/resumable-upload.js';
 import { sortWrap } from '../wraps/sort.js';
 import { turnWaitsWrap } from '../wraps/turn-waits.js';
 import { uploadWrap } from '../wraps/upload.js';
+import { versionWrap } from '../wraps/version.js';
 import { installWraps } from '../wraps/wrap.js';
 import { Access } from './access.js';
 import { Backstops } from './backstops.js';
@@ -24,7 +25,15 @@ import { judgeVersions } from './versions.js';
 import type { Write } from './write.js';
 
 const ACTIONS: Action[] = ['create', 'update', 'delete'];
-const WRAPS = [batchWrap, importWrap, resumableUploadWrap, sortWrap, turnWaitsWrap, uploadWrap];
+const WRAPS = [
+  batchWrap,
+  importWrap,
+  resumableUploadWrap,
+  sortWrap,
+  turnWaitsWrap,
+  uploadWrap,
+  versionWrap,
+];
 const SCHEMA_SCOPES = ['collections', 'fields', 'relations'];
 
 /** Directus reloads an extension as a new module, and tells the old one nothing. */

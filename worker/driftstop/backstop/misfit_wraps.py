@@ -35,8 +35,8 @@ _NEEDED_BY: dict[str, Callable[[TableRule[Any]], bool]] = {
 def misfit_warnings(db: Connection, rules: Sequence[TableRule[Any]]) -> Iterator[str]:
     """From the worker's last poll of Directus, since `plan` has only the database."""
     for wrap in _last_reported(db):
-        needs = _NEEDED_BY.get(wrap, lambda _: True)
-        if names := [rule.name for rule in rules if needs(rule)]:
+        needs = _NEEDED_BY.get(wrap)
+        if names := [rule.name for rule in rules if needs is None or needs(rule)]:
             yield f"{cost_of(wrap)} That concerns {listed(names, 5)}. `driftstop doctor` says why."
 
 

@@ -13,7 +13,8 @@ DECLARE
   driftstop_search text;
   driftstop_stored record;"""
 
-# A key says nothing yet where this trigger, or one that fires later, may still set its columns.
+# A key says nothing yet where this trigger, or one that fires later, may still set its columns,
+# in the new row or, as a cascade does, in the stored one.
 # A role that cannot read the table gets no search, and can name no conflict either.
 _SEARCH = r"""
     IF TG_OP = 'INSERT' AND has_table_privilege(TG_RELID, 'SELECT')
@@ -46,7 +47,8 @@ _SEARCH = r"""
           AND NOT sent.names && {sets} AND NOT EXISTS (
             SELECT FROM pg_trigger t, regexp_matches(
               (SELECT prosrc FROM pg_proc WHERE oid = t.tgfoid),
-              '\mnew"?\."?([^".:=]*[^".:=\s])"?\s*:=|(?:;|begin|then|else)\s+new\."?(\w+)', 'gi'
+              '\mnew"?\."?([^".:=]*[^".:=\s])"?\s*:=|(?:;|begin|then|else)\s+new\."?(\w+)'
+                '|(?:\mset|,) "([^"]+)" = cast\(', 'gi'
             ) AS assigned
             WHERE t.tgrelid = TG_RELID AND t.tgtype & 7 = 7 AND t.tgname > TG_NAME
               AND sent.names && (assigned || lower(assigned::text)::text[])));

@@ -180,9 +180,26 @@ def test_a_trigger_that_could_not_run_is_not_installed(db, admin_db, engine_as):
     assert engine.plan().blockers == []
 
 
+def test_a_worker_that_only_reads_plans_well_and_is_granted_no_more(db, admin_db, engine_as):
+    admin_db.execute(
+        f"CREATE ROLE worker LOGIN ROLE {OWNER}; CREATE SCHEMA driftstop AUTHORIZATION worker;"
+        "GRANT USAGE ON SCHEMA stock TO worker;"
+        "GRANT SELECT ON ALL TABLES IN SCHEMA public, stock TO worker"
+    )
+    plan, owner = engine_as("worker").plan(), engine_as(OWNER)
+    owner.run(plan.steps)
+    db.execute(WRITE)
+    assert (plan.blockers, set(owner.states().values())) == ([], {"present"})
+    owner.apply()
+    kept = f"SELECT proname FROM pg_proc WHERE proowner = '{OWNER}'::regrole AND prosecdef"
+    assert ["_counted_" in name for (name,) in db.execute(kept)] == [True]
+    may_write = "SELECT has_table_privilege('worker', 'stock.shops', 'UPDATE')"
+    assert db.execute(may_write).fetchone() == (False,)
+
+
 def test_doctor_says_why(db, admin_db, cli, engine_as):
     engine_as(OWNER).apply()
     admin_db.execute(f"ALTER TABLE driftstop.turns OWNER TO {SUPERUSER}")
     run = cli("doctor")
     assert run.status == 1
-    assert "Writes to orders fail, as a trigger of ours cannot run: its owner," in run.stdout
+    assert "Writes to orders fail, as a trigger of ours cannot run: it runs as" in run.stdout

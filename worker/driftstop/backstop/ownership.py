@@ -9,7 +9,14 @@ from driftstop.rules.ddl.triggers import create_function, drop_function
 from driftstop.rules.proof.obstacles import Obstacle, obstacles
 from driftstop.sources.catalog import Catalog
 from driftstop.sources.postgres import OWN_SCHEMA, Connection, one_value
-from driftstop.sources.rights import Limit, rights_of, roles_acted_as, schema_owner, table_owners
+from driftstop.sources.rights import (
+    Limit,
+    project_owner,
+    rights_of,
+    roles_acted_as,
+    schema_owner,
+    table_owners,
+)
 from driftstop.sources.tables import Function, Table
 from driftstop.sql.composer import Sql, compose, ident, text_of
 from driftstop.store.schema import has_own_schema
@@ -31,7 +38,7 @@ class _Settlement:
 
 
 class Ownership:
-    """As the planning role finds it. One that cannot apply plans for the schema's owner."""
+    """As the planning role finds it. One that cannot apply plans for the tables' owner."""
 
     def __init__(self, db: Connection, catalog: Catalog) -> None:
         self._db = db
@@ -45,14 +52,15 @@ class Ownership:
         self._is_home = self.home in self._acts_as
         # A role that was only granted CREATE on the schema can give nothing away.
         self._maker = self._me if self._applies and not self._is_home else self.home
-        self._hands_over = self._is_home and self._me != self.home
         self._is_member = cache(
             lambda role, of: one_value(db, "SELECT pg_has_role($1, $2, 'USAGE')", [role, of])
         )
-        creator = self._me if self._applies else self.home
+        # The tables' owner may run what this role plans.
+        appliers = {self._me, project_owner(db)} - {self.home} if self._is_home else set()
+        self._hands_over = any(self._is_member(role, self.home) for role in appliers)
         # The tables that this plan creates or hands over, with their owners from then on.
         self._moving = {
-            table: self._maker if table.schema == OWN_SCHEMA else creator
+            table: self._maker if table.schema == OWN_SCHEMA else self._creator_in(table.schema)
             for table in catalog.tables
             if table.planned
         }
@@ -107,6 +115,15 @@ class Ownership:
         functions = (t.function for table in self._catalog.tables for t in table.triggers)
         return {function.name: function for function in functions if function.schema == OWN_SCHEMA}
 
+    def _creator_in(self, schema: str) -> str:
+        return self._me if one_value(self._db, _MAY_CREATE, [schema]) else project_owner(self._db)
+
+    def _owner_of(self, table: Table) -> str:
+        return self._moving.get(table) or self._table_owners[table.oid]
+
+    def _applies_to(self, table: Table) -> bool:
+        return self._applies and self._owner_of(table) in self._acts_as
+
     def _is_stray(self, owner: str) -> bool:
         """Whether that role's objects can go to the schema's owner, and stay its to change."""
         may_give = self._is_home and owner != self.home and owner in self._acts_as
@@ -122,7 +139,9 @@ class Ownership:
             table, function, [standing.role if standing and stays else self._maker]
         )
         statements = [*settled.grants, *step.statements]
-        owner = self._me if self._applies else settled.owner
+        owner = self._me if self._applies_to(table) else self._owner_of(table)
+        if not self._is_member(owner, settled.owner):
+            owner = settled.owner  # it could give nothing away
         if standing and standing.role in self._acts_as:
             owner = standing.role
         elif standing and self._is_home:  # only its owner may replace it, but we may drop it
@@ -152,15 +171,27 @@ class Ownership:
         return [step] if statements else []
 
     def _settle(self, table: Table, function: Function, roles: Sequence[str]) -> _Settlement:
-        """The first of the roles that can be made to run it; failing those, this one."""
+        """The first of the roles that can be made to run it; failing those, this one.
+
+        But a schema's owner that was given few rights on purpose gets no more, if the table's
+        owner is its member and can run the function.
+        """
+        lacking = self._obstacles(table, function, roles[0])
+        if not lacking:
+            return _Settlement(roles[0])
+        other = self._owner_of(table)
+        may_move = roles[0] == self.home and (self._is_home or not self._applies)
+        is_fit = may_move and self._is_member(other, self.home)
+        if is_fit and not self._obstacles(table, function, other):
+            return _Settlement(other, hazards=[f"It belongs to {other}, as {lacking[0].why}."])
         refused: list[Obstacle] = []
         may_keep = self._is_home and self.home in roles
         for role in dict.fromkeys([*roles, *[self._me] * may_keep]):
             found = self._obstacles(table, function, role)
-            lasting = [obstacle for obstacle in found if not self._can_remove(obstacle)]
+            lasting = [obstacle for obstacle in found if not self._can_remove(obstacle, table)]
             if not lasting:
                 hazards = [f"It makes a grant, as {obstacle.why}." for obstacle in found]
-                hazards += [f"It runs as {role}, as {o.why}." for o in refused[:1]]
+                hazards += [f"It belongs to {role}, as {o.why}." for o in refused[:1]]
                 return _Settlement(role, [o.grant for o in found if o.grant], hazards)
             refused = refused or lasting
         grants = [f"{text_of(obstacle.grant)};" for obstacle in refused if obstacle.grant]
@@ -181,11 +212,11 @@ class Ownership:
         found = obstacles(self._catalog, table, function, replace(rights, limits=limits))
         return list({obstacle.why: obstacle for obstacle in found}.values())
 
-    def _can_remove(self, obstacle: Obstacle) -> bool:
+    def _can_remove(self, obstacle: Obstacle, table: Table) -> bool:
         """A GRANT that this role may not make can end in a mere warning, so ask first."""
         if obstacle.may_grant is None:
             return False
-        if not self._applies or obstacle.table in self._moving:
+        if not self._applies_to(table) or obstacle.table in self._moving:
             return True
         return bool(one_value(self._db, obstacle.may_grant))
 

@@ -58,11 +58,15 @@ def roles_acted_as(db: Connection) -> set[str]:
     return {row[0] for row in db.execute(_QUERIES["acts_as"])}
 
 
+def project_owner(db: Connection) -> str:
+    return str(one_value(db, _QUERIES["project_owner"]))
+
+
 def schema_owner(db: Connection) -> str:
     """Where there is no schema yet, whom it should go to if this role creates it."""
     if owner := one_value(db, _QUERIES["schema_owner"]):
         return str(owner)
-    owner = one_value(db, _QUERIES["project_owner"])
+    owner = project_owner(db)
     may_create = one_value(db, "SELECT has_database_privilege(current_database(), 'CREATE')")
     is_outsider = may_create and owner not in roles_acted_as(db)
     return str(one_value(db, "SELECT current_user") if is_outsider else owner)

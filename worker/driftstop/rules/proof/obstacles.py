@@ -33,7 +33,7 @@ def why_it_cannot_run(catalog: Catalog, table: Table, function: Function) -> str
             return f'relation "{name}" does not exist.'
     owner = catalog.function_owners.get(function.name)
     first = owner and next(obstacles(catalog, table, function, owner), None)
-    return f"{first.why}." if first else None
+    return f"it runs as its owner, and {first.why}." if first else None
 
 
 def obstacles(
@@ -42,7 +42,7 @@ def obstacles(
     """Those that it would meet if it belonged to that role."""
     if not function.security_definer:
         return  # it reads nothing but the written row
-    who, role = f"its owner, {owner.role},", ident(owner.role)
+    who, role = f"the role {owner.role}", ident(owner.role)
     bodies = [function.body]
     waiting = list(owner.functions)
     for body in bodies if waiting else ():
@@ -75,7 +75,7 @@ def obstacles(
                 _asks("table", used.oid, privilege),
             )
         if limit.filtered:
-            why = f"row security would hide rows of {used.label} from its owner, {owner.role}"
+            why = f"row security would hide rows of {used.label} from the role {owner.role}"
             yield Obstacle(why, used)
 
 

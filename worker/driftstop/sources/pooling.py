@@ -47,7 +47,8 @@ class Session(psycopg.Connection[tuple[Any, ...]]):
         except psycopg.OperationalError as error:
             if not (options and "unsupported startup parameter" in str(error)):
                 raise
-            db = super().connect(conninfo, **(arguments | {"options": ""}))
+            arguments["options"] = ""
+            db = super().connect(conninfo, **arguments)
         if options and is_pooled(db):
             db.opening = tuple(local_settings(options))
         return db

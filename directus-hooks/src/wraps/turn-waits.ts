@@ -1,6 +1,6 @@
 import { rowsOf } from '../directus/connection.js';
 import type { Connection } from '../directus/connection.js';
-import { busyError, triggerFailure } from '../hook/backstop-faults.js';
+import { busyError } from '../hook/backstop-faults.js';
 import { DEADLOCK } from '../hook/match-backstop.js';
 import type { PostgresError, Statement } from '../hook/match-backstop.js';
 import { TurnWatch } from '../hook/turn-watch.js';
@@ -10,6 +10,7 @@ import type { Wrap } from './wrap.js';
 
 /** The statements that can run a trigger. */
 const MAY_WAIT = /^(?:insert|update|delete|commit|set constraints)\b/i;
+const TURNS = '"driftstop"."turns"';
 const CANCELLED = '57014';
 /** Directus tries again this often after a deadlock, and then answers with a bare 500. */
 const RETRIES = 3;
@@ -56,7 +57,8 @@ export const turnWaitsWrap: Wrap<Parts> = {
         return await run();
       } catch (error) {
         const failure = error as PostgresError;
-        const isOverTurn = failure.code === DEADLOCK && (statement.wait ?? triggerFailure(failure));
+        const isOverTurn =
+          failure.code === DEADLOCK && (statement.wait ?? failure.where?.includes(TURNS));
         if (isOverTurn ? mayBeLastTry() : statement.cancelling && failure.code === CANCELLED) {
           const { name, status, code, message, extensions } = busyError();
           Object.assign(failure, { name, status, code, message, extensions });

@@ -1,3 +1,3 @@
 """Keeps a Directus + Postgres project true to its rules."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

@@ -163,20 +163,22 @@ def test_once_enforced_it_is_refused(c, rule, code, write):
     assert c.refusal(write) == (CHECK_VIOLATION if is_vocabulary else code)
 
 
-def test_an_upgrade_keeps_every_backstop_and_asks_for_nothing(upgraded):
+def test_an_upgrade_keeps_every_backstop_and_only_offers_better_ones(upgraded):
     url, _ = upgraded
     result = audit_of(url, DEFAULTS)
     states = {b.rule: b.state for b in result.backstops if b.rule not in ADDED}
     assert states == {b.rule: "present" for b in audit_of(url, RELEASED).backstops}
     plan = plan_of(url, DEFAULTS)
-    assert (plan.steps, plan.notes, plan.unchecked, result.holds) == ([], [], [], [])
+    assert (plan.notes, plan.unchecked, result.holds) == ([], [], [])
+    assert {step.summary[:17] for step in plan.steps if step.table} == {"Replace a trigger"}
+    assert "bom-locked" in {step.rule for step in plan.steps}
     found = {(finding.rule, finding.code, finding.severity) for finding in result.findings}
     assert found == {(rule, "BACKSTOP_MISSING", "warning") for rule in ADDED}
 
 
 def test_each_added_rule_is_asked_for_by_one_group_or_by_name(upgraded):
     def planned(policy):
-        return {step.rule for step in plan_of(upgraded[0], policy).steps}
+        return {step.rule for step in plan_of(upgraded[0], policy).steps} & ADDED
 
     statuses, reviews = (
         planned(f"packs: [{{name: component-bom, settings: {{{group}: deny}}}}]")
@@ -261,6 +263,7 @@ def submitted(c, column):
 
 def delete_with_cascade(c, change_set, _):
     c.db.execute(f"""
+        SET CONSTRAINTS ALL IMMEDIATE;
         ALTER TABLE change_set_subject DROP CONSTRAINT change_set_subject_change_set_id_fkey,
           ADD FOREIGN KEY (change_set_id) REFERENCES change_set ON DELETE CASCADE;
         DELETE FROM change_set WHERE id = '{change_set}'""")

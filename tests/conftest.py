@@ -13,7 +13,6 @@ from psycopg.conninfo import conninfo_to_dict
 from driftstop.demo.examples import dot_tools
 from driftstop.scratch.directus import create_directus_database
 from driftstop.scratch.postgres import Postgres
-from driftstop.scratch.postgres_programs import DEFAULT_VERSION
 from tests.support.browser import open_browser
 from tests.support.cli import Cli
 from tests.support.prepare import DIRECTUS_VERSION
@@ -56,7 +55,7 @@ def samples():
 
 @pytest.fixture(scope="session")
 def postgres():
-    version = int(os.environ.get("DRIFTSTOP_TEST_POSTGRES", DEFAULT_VERSION))
+    version = int(os.environ.get("DRIFTSTOP_TEST_POSTGRES") or 0) or None
     with Postgres(version, for_tests=True) as server:
         yield server
 

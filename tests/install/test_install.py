@@ -102,7 +102,7 @@ def test_the_wheel_carries_every_file_of_the_package_and_no_node_modules(wheel, 
 
 
 def test_installed_from_a_git_url_with_no_node_it_audits(repository, tmp_path, demo_database_url):
-    bare = with_only(tmp_path, "git", "sh")
+    bare = with_only(tmp_path, "git", "sh", "sed", "basename", "uname", "grep")  # git calls these
     bare["UV_CACHE_DIR"] = run(find_uv_bin(), "cache", "dir", cwd=tmp_path).stdout.strip()
     driftstop = install(f"driftstop @ git+{repository.as_uri()}", tmp_path, **bare)
 

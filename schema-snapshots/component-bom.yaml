@@ -82,6 +82,9 @@ collections:
       driftstop_0_bom_usage_type_004c144ee9a04b2f:
         definition: 'AFTER INSERT ON bom_entry REFERENCING NEW TABLE AS driftstop_added FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_bom_usage_type_004c144e1aa4471a(''[]'', ''[{"rule": "bom-usage-type", "code": "VALUE_OUT_OF_VOCABULARY", "table": "bom_entry", "message": "bom_entry.usage_type must be a code of usage_type_vocab whose lifecycle_status is active."}, {"rule": "bom-usage-type", "code": "VALUE_MISSING", "table": "bom_entry", "message": "bom_entry.usage_type is required."}]'')'
         function: driftstop.driftstop_bom_usage_type_004c144e1aa4471a
+      driftstop_0_publication_keeps_its_bom_96ce8dc8dcd6ff54:
+        definition: AFTER INSERT OR DELETE OR UPDATE ON bom_entry FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_publication_keeps_its_bom_96ce8dc81aa4dda2()
+        function: driftstop.driftstop_publication_keeps_its_bom_96ce8dc81aa4dda2
       driftstop_9_bom_admission_499886ea352db945:
         definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON bom_entry FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_bom_admission_499886ea1aa4b791(''[]'', ''[{"rule": "bom-admission", "code": "BOM_ENTRY_NOT_ALLOWED", "table": "bom_entry", "message": "A BOM takes no retired component or version, and none that governance forbids."}]'')'
         function: driftstop.driftstop_bom_admission_499886ea1aa4b791
@@ -94,14 +97,11 @@ collections:
       driftstop_9_bom_approval_248d003ff85fa124:
         definition: 'AFTER INSERT OR UPDATE ON bom_entry FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_bom_approval_248d003f1aa42df6(''[]'', ''[{"rule": "bom-approval", "code": "BOM_APPROVAL_MISSING", "table": "bom_entry", "message": "The component''''s governance status requires approval, so the entry needs an approval_ref."}]'')'
         function: driftstop.driftstop_bom_approval_248d003f1aa42df6
-      driftstop_9_bom_consistency_a1d26f18352d4cdd:
-        definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON bom_entry FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_bom_consistency_a1d26f181aa4f047(''[]'', ''[{"rule": "bom-consistency", "code": "INV-BOM-CONSISTENCY", "table": "bom_entry", "message": "The version must be one of the same component."}]'')'
-        function: driftstop.driftstop_bom_consistency_a1d26f181aa4f047
       driftstop_9_bom_consistency_a1d26f18f85f0bed:
         definition: 'AFTER INSERT OR UPDATE ON bom_entry FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_bom_consistency_a1d26f181aa4f047(''[]'', ''[{"rule": "bom-consistency", "code": "INV-BOM-CONSISTENCY", "table": "bom_entry", "message": "The version must be one of the same component."}]'')'
         function: driftstop.driftstop_bom_consistency_a1d26f181aa4f047
-      driftstop_9_bom_locked_b49fe00d352d7260:
-        definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON bom_entry FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_bom_locked_b49fe00d1aa4aefa(''[]'', ''[{"rule": "bom-locked", "code": "INV-BOM-ENACTED-LOCK", "table": "bom_entry", "message": "The BOM of an enacted, superseded or retired publication cannot change."}]'')'
+      driftstop_9_bom_locked_b49fe00d060fdc04:
+        definition: 'BEFORE TRUNCATE ON bom_entry FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_bom_locked_b49fe00d1aa4aefa(''[]'', ''[{"rule": "bom-locked", "code": "INV-BOM-ENACTED-LOCK", "table": "bom_entry", "message": "The BOM of an enacted, superseded or retired publication cannot change."}]'')'
         function: driftstop.driftstop_bom_locked_b49fe00d1aa4aefa
       driftstop_9_bom_locked_b49fe00d64059690:
         definition: 'BEFORE DELETE ON bom_entry FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_bom_locked_b49fe00d1aa4aefa(''[]'', ''[{"rule": "bom-locked", "code": "INV-BOM-ENACTED-LOCK", "table": "bom_entry", "message": "The BOM of an enacted, superseded or retired publication cannot change."}]'')'
@@ -118,8 +118,8 @@ collections:
       driftstop_9_enact_governance_ea1d7383352decbc:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON bom_entry FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_enact_governance_ea1d73831aa4a81d()
         function: driftstop.driftstop_enact_governance_ea1d73831aa4a81d
-      driftstop_9_publication_keeps_its_bom_96ce8dc8352d0b2f:
-        definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON bom_entry FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_publication_keeps_its_bom_96ce8dc81aa4dda2()
+      driftstop_9_publication_keeps_its_bom_96ce8dc8ff53d810:
+        definition: CONSTRAINT AFTER INSERT OR DELETE OR UPDATE ON bom_entry DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_publication_keeps_its_bom_96ce8dc81aa4dda2()
         function: driftstop.driftstop_publication_keeps_its_bom_96ce8dc81aa4dda2
   change_set:
     stored_as: table
@@ -240,9 +240,6 @@ collections:
       driftstop_2_single_subject_517d29399d33ea0c:
         definition: 'AFTER INSERT ON change_set_subject REFERENCING NEW TABLE AS driftstop_added FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_single_subject_517d29391aa4ac24(''[]'', ''[{"rule": "single-subject", "code": "INV-CSM-SINGLE-FK", "table": "change_set_subject", "message": "Set only the reference that the subject type names; a version also needs its component."}]'')'
         function: driftstop.driftstop_single_subject_517d29391aa4ac24
-      driftstop_9_subject_consistency_6f3a341c213a2a1f:
-        definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON change_set_subject FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_subject_consistency_6f3a341c1aa4840a(''[]'', ''[{"rule": "subject-consistency", "code": "INV-CSM-SINGLE-FK", "table": "change_set_subject", "message": "The version must be one of the same component."}]'')'
-        function: driftstop.driftstop_subject_consistency_6f3a341c1aa4840a
       driftstop_9_subject_consistency_6f3a341cd3ee8ed6:
         definition: 'AFTER INSERT OR UPDATE ON change_set_subject FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_subject_consistency_6f3a341c1aa4840a(''[]'', ''[{"rule": "subject-consistency", "code": "INV-CSM-SINGLE-FK", "table": "change_set_subject", "message": "The version must be one of the same component."}]'')'
         function: driftstop.driftstop_subject_consistency_6f3a341c1aa4840a
@@ -476,6 +473,15 @@ collections:
       driftstop_0_component_type_554fd6c680d88b45:
         definition: 'AFTER INSERT ON component REFERENCING NEW TABLE AS driftstop_added FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_component_type_554fd6c61aa45de7(''[]'', ''[{"rule": "component-type", "code": "VALUE_OUT_OF_VOCABULARY", "table": "component", "message": "component.component_type must be a code of component_type_vocab whose lifecycle_status is active."}, {"rule": "component-type", "code": "VALUE_MISSING", "table": "component", "message": "component.component_type is required."}]'')'
         function: driftstop.driftstop_component_type_554fd6c61aa45de7
+      driftstop_0_decision_in_use_0151b0f57193c299:
+        definition: AFTER INSERT OR DELETE OR UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_decision_in_use_0151b0f51aa40a23()
+        function: driftstop.driftstop_decision_in_use_0151b0f51aa40a23
+      driftstop_0_decision_used_once_b948c0187193d307:
+        definition: AFTER INSERT OR DELETE OR UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_decision_used_once_b948c0181aa43475()
+        function: driftstop.driftstop_decision_used_once_b948c0181aa43475
+      driftstop_0_no_activation_when_retired_cb1d2a227193a5cc:
+        definition: AFTER INSERT OR DELETE OR UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_no_activation_when_retired_cb1d2a221aa4b682()
+        function: driftstop.driftstop_no_activation_when_retired_cb1d2a221aa4b682
       driftstop_1_component_lifecycle_c95f07ae0c035577:
         definition: 'AFTER UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_component_lifecycle_c95f07ae1aa4ec1e(''[]'', ''[{"rule": "component-lifecycle", "code": "TRANSITION_NOT_ALLOWED", "table": "component", "message": "component.lifecycle_status starts as draft or active, and may move only from draft to active; active to deprecated, superseded, retired; deprecated to superseded, retired."}]'')'
         function: driftstop.driftstop_component_lifecycle_c95f07ae1aa4ec1e
@@ -506,29 +512,23 @@ collections:
       driftstop_9_bom_approval_248d003f85ee6f5f:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_bom_approval_248d003f1aa42df6()
         function: driftstop.driftstop_bom_approval_248d003f1aa42df6
-      driftstop_9_component_description_f607f7d185ee7c4a:
-        definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_component_description_f607f7d11aa44147(''[]'', ''[{"rule": "component-description", "code": "DESCRIPTION_REQUIRED", "table": "component", "message": "A component of this type needs a description."}]'')'
-        function: driftstop.driftstop_component_description_f607f7d11aa44147
       driftstop_9_component_description_f607f7d1b64e5853:
         definition: 'AFTER INSERT OR UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_component_description_f607f7d11aa44147(''[]'', ''[{"rule": "component-description", "code": "DESCRIPTION_REQUIRED", "table": "component", "message": "A component of this type needs a description."}]'')'
         function: driftstop.driftstop_component_description_f607f7d11aa44147
-      driftstop_9_component_interface_648f5f8085ee0eb2:
-        definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_component_interface_648f5f801aa4a897(''[]'', ''[{"rule": "component-interface", "code": "INTERFACE_REQUIRED", "table": "component", "message": "A component of this type needs an interface summary."}]'')'
-        function: driftstop.driftstop_component_interface_648f5f801aa4a897
       driftstop_9_component_interface_648f5f80b64e207a:
         definition: 'AFTER INSERT OR UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_component_interface_648f5f801aa4a897(''[]'', ''[{"rule": "component-interface", "code": "INTERFACE_REQUIRED", "table": "component", "message": "A component of this type needs an interface summary."}]'')'
         function: driftstop.driftstop_component_interface_648f5f801aa4a897
       driftstop_9_component_updated_at_3c10f9cf6b57929c:
         definition: BEFORE UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_component_updated_at_3c10f9cf1aa4ac93('[]', '[]')
         function: driftstop.driftstop_component_updated_at_3c10f9cf1aa4ac93
-      driftstop_9_decision_in_use_0151b0f585ee5b72:
-        definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_decision_in_use_0151b0f51aa40a23()
+      driftstop_9_decision_in_use_0151b0f5bc447220:
+        definition: CONSTRAINT AFTER INSERT OR DELETE OR UPDATE ON component DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_decision_in_use_0151b0f51aa40a23()
         function: driftstop.driftstop_decision_in_use_0151b0f51aa40a23
-      driftstop_9_decision_used_once_b948c01885ee5e6a:
-        definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_decision_used_once_b948c0181aa43475(''[]'', ''[{"rule": "decision-used-once", "code": "INV-REUSE-FIRST", "table": "component", "message": "Another component rests on the same reuse decision. Each needs its own."}]'')'
-        function: driftstop.driftstop_decision_used_once_b948c0181aa43475
       driftstop_9_decision_used_once_b948c018b64e4c2a:
         definition: 'AFTER INSERT OR UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_decision_used_once_b948c0181aa43475(''[]'', ''[{"rule": "decision-used-once", "code": "INV-REUSE-FIRST", "table": "component", "message": "Another component rests on the same reuse decision. Each needs its own."}]'')'
+        function: driftstop.driftstop_decision_used_once_b948c0181aa43475
+      driftstop_9_decision_used_once_b948c018bc44fa98:
+        definition: CONSTRAINT AFTER INSERT OR DELETE OR UPDATE ON component DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_decision_used_once_b948c0181aa43475()
         function: driftstop.driftstop_decision_used_once_b948c0181aa43475
       driftstop_9_enact_active_components_dbb5351685ee3316:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_enact_active_components_dbb535161aa40ce8()
@@ -536,20 +536,14 @@ collections:
       driftstop_9_enact_governance_ea1d738385eeda01:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_enact_governance_ea1d73831aa4a81d()
         function: driftstop.driftstop_enact_governance_ea1d73831aa4a81d
-      driftstop_9_no_activation_when_retired_cb1d2a2285eeb59d:
-        definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_no_activation_when_retired_cb1d2a221aa4b682()
+      driftstop_9_no_activation_when_retired_cb1d2a22bc44f0ea:
+        definition: CONSTRAINT AFTER INSERT OR DELETE OR UPDATE ON component DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_no_activation_when_retired_cb1d2a221aa4b682()
         function: driftstop.driftstop_no_activation_when_retired_cb1d2a221aa4b682
       driftstop_9_retire_active_version_8dae987a0c0340f4:
         definition: AFTER UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_retire_active_version_8dae987a1aa4e62a('[]', '[]')
         function: driftstop.driftstop_retire_active_version_8dae987a1aa4e62a
-      driftstop_9_retire_active_version_8dae987a85eeac3f:
-        definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_retire_active_version_8dae987a1aa4e62a('[]', '[]')
-        function: driftstop.driftstop_retire_active_version_8dae987a1aa4e62a
       driftstop_9_reuse_first_ee12775814f546ae:
         definition: 'BEFORE INSERT OR UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_reuse_first_ee1277581aa4f8bd(''[]'', ''[{"rule": "reuse-first", "code": "INV-REUSE-FIRST", "table": "component", "message": "A component needs an approved reuse decision of type create_new or extend_variant."}]'')'
-        function: driftstop.driftstop_reuse_first_ee1277581aa4f8bd
-      driftstop_9_reuse_first_ee12775885ee690c:
-        definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_reuse_first_ee1277581aa4f8bd(''[]'', ''[{"rule": "reuse-first", "code": "INV-REUSE-FIRST", "table": "component", "message": "A component needs an approved reuse decision of type create_new or extend_variant."}]'')'
         function: driftstop.driftstop_reuse_first_ee1277581aa4f8bd
       driftstop_9_reuse_first_ee127758b64ec8ac:
         definition: 'AFTER INSERT OR UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_reuse_first_ee1277581aa4f8bd(''[]'', ''[{"rule": "reuse-first", "code": "INV-REUSE-FIRST", "table": "component", "message": "A component needs an approved reuse decision of type create_new or extend_variant."}]'')'
@@ -563,9 +557,6 @@ collections:
       driftstop_9_variant_base_b03da1f0b64eca0b:
         definition: 'AFTER INSERT OR UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_variant_base_b03da1f01aa4dac3(''[]'', ''[{"rule": "variant-base", "code": "INV-VARIANT-BASE", "table": "component", "message": "A variant''''s base must exist, be the target of its decision, and not descend from it."}]'')'
         function: driftstop.driftstop_variant_base_b03da1f01aa4dac3
-      driftstop_9_variant_decision_66abed4885eeda5b:
-        definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_variant_decision_66abed481aa465c0(''[]'', ''[{"rule": "variant-decision", "code": "INV-VARIANT-BASE", "table": "component", "message": "A variant needs an extend_variant decision that targets its base, not a create_new one."}]'')'
-        function: driftstop.driftstop_variant_decision_66abed481aa465c0
       driftstop_9_variant_decision_66abed48b64e7799:
         definition: 'AFTER INSERT OR UPDATE ON component FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_variant_decision_66abed481aa465c0(''[]'', ''[{"rule": "variant-decision", "code": "INV-VARIANT-BASE", "table": "component", "message": "A variant needs an extend_variant decision that targets its base, not a create_new one."}]'')'
         function: driftstop.driftstop_variant_decision_66abed481aa465c0
@@ -678,11 +669,17 @@ collections:
     constraints:
       driftstop_component_type_status_867a6a45808af46a: CHECK ((lifecycle_status = ANY (ARRAY['draft'::text, 'active'::text, 'deprecated'::text, 'retired'::text])))
     triggers:
-      driftstop_9_component_description_f607f7d1fa09a5ed:
-        definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component_type_vocab FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_component_description_f607f7d11aa44147()
+      driftstop_0_component_description_f607f7d18b69bcac:
+        definition: AFTER INSERT OR DELETE OR UPDATE ON component_type_vocab FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_component_description_f607f7d11aa44147()
         function: driftstop.driftstop_component_description_f607f7d11aa44147
-      driftstop_9_component_interface_648f5f80fa09dbd0:
-        definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component_type_vocab FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_component_interface_648f5f801aa4a897()
+      driftstop_0_component_interface_648f5f808b69e1c2:
+        definition: AFTER INSERT OR DELETE OR UPDATE ON component_type_vocab FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_component_interface_648f5f801aa4a897()
+        function: driftstop.driftstop_component_interface_648f5f801aa4a897
+      driftstop_9_component_description_f607f7d1c4a20eb9:
+        definition: CONSTRAINT AFTER INSERT OR DELETE OR UPDATE ON component_type_vocab DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_component_description_f607f7d11aa44147()
+        function: driftstop.driftstop_component_description_f607f7d11aa44147
+      driftstop_9_component_interface_648f5f80c4a2c82f:
+        definition: CONSTRAINT AFTER INSERT OR DELETE OR UPDATE ON component_type_vocab DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_component_interface_648f5f801aa4a897()
         function: driftstop.driftstop_component_interface_648f5f801aa4a897
       driftstop_9_component_type_updated_at_3dbc3e1e7c1f3b80:
         definition: BEFORE UPDATE ON component_type_vocab FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_component_type_updated_at_3dbc3e1e1aa46156('[]', '[]')
@@ -798,6 +795,24 @@ collections:
       driftstop_single_active_version_be42e96e36f97a48: UNIQUE (component_id) WHERE (lifecycle_status = 'active'::text)
       driftstop_version_number_unique_db9b7c8d8f5dc667: UNIQUE (component_id, version_number)
     triggers:
+      driftstop_0_bom_consistency_a1d26f1822eeb6f9:
+        definition: AFTER INSERT OR DELETE OR UPDATE ON component_version FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_bom_consistency_a1d26f181aa4f047()
+        function: driftstop.driftstop_bom_consistency_a1d26f181aa4f047
+      driftstop_0_golden_member_consistency_379d412c22ee5175:
+        definition: AFTER INSERT OR DELETE OR UPDATE ON component_version FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_golden_member_consistency_379d412c1aa4dccf()
+        function: driftstop.driftstop_golden_member_consistency_379d412c1aa4dccf
+      driftstop_0_retire_active_version_8dae987a22ee3f87:
+        definition: AFTER INSERT OR DELETE OR UPDATE ON component_version FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_retire_active_version_8dae987a1aa4e62a()
+        function: driftstop.driftstop_retire_active_version_8dae987a1aa4e62a
+      driftstop_0_subject_consistency_6f3a341c22ee61ff:
+        definition: AFTER INSERT OR DELETE OR UPDATE ON component_version FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_subject_consistency_6f3a341c1aa4840a()
+        function: driftstop.driftstop_subject_consistency_6f3a341c1aa4840a
+      driftstop_0_version_number_ed9a9ba522ee51b4:
+        definition: AFTER INSERT OR DELETE OR UPDATE ON component_version FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_version_number_ed9a9ba51aa454f9()
+        function: driftstop.driftstop_version_number_ed9a9ba51aa454f9
+      driftstop_0_version_supersedes_fff43bb522ee80b6:
+        definition: AFTER INSERT OR DELETE OR UPDATE ON component_version FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_version_supersedes_fff43bb51aa4ed77()
+        function: driftstop.driftstop_version_supersedes_fff43bb51aa4ed77
       driftstop_1_version_lifecycle_1b658d3fe5676644:
         definition: 'AFTER INSERT ON component_version REFERENCING NEW TABLE AS driftstop_added FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_version_lifecycle_1b658d3f1aa47f16(''[]'', ''[{"rule": "version-lifecycle", "code": "TRANSITION_NOT_ALLOWED", "table": "component_version", "message": "component_version.lifecycle_status starts as draft or active, and may move only from draft to active, retired; active to deprecated, superseded, retired; deprecated to superseded, retired."}]'')'
         function: driftstop.driftstop_version_lifecycle_1b658d3f1aa47f16
@@ -813,26 +828,23 @@ collections:
       driftstop_9_bom_admission_499886ea92dd0f99:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component_version FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_bom_admission_499886ea1aa4b791()
         function: driftstop.driftstop_bom_admission_499886ea1aa4b791
-      driftstop_9_bom_consistency_a1d26f1892ddf572:
-        definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component_version FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_bom_consistency_a1d26f181aa4f047()
+      driftstop_9_bom_consistency_a1d26f184b86a5e0:
+        definition: CONSTRAINT AFTER INSERT OR DELETE OR UPDATE ON component_version DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_bom_consistency_a1d26f181aa4f047()
         function: driftstop.driftstop_bom_consistency_a1d26f181aa4f047
       driftstop_9_enact_active_versions_f86e2ead92dde985:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component_version FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_enact_active_versions_f86e2ead1aa4264b()
         function: driftstop.driftstop_enact_active_versions_f86e2ead1aa4264b
-      driftstop_9_golden_member_consistency_379d412c92dd54a0:
-        definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component_version FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_golden_member_consistency_379d412c1aa4dccf()
+      driftstop_9_golden_member_consistency_379d412c4b86626e:
+        definition: CONSTRAINT AFTER INSERT OR DELETE OR UPDATE ON component_version DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_golden_member_consistency_379d412c1aa4dccf()
         function: driftstop.driftstop_golden_member_consistency_379d412c1aa4dccf
-      driftstop_9_no_activation_when_retired_cb1d2a2292dd505b:
-        definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component_version FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_no_activation_when_retired_cb1d2a221aa4b682(''[]'', ''[{"rule": "no-activation-when-retired", "code": "INV-COMP-RETIRED-NO-ACTIVE", "table": "component_version", "message": "The component is retired, so no version of it can be active."}]'')'
-        function: driftstop.driftstop_no_activation_when_retired_cb1d2a221aa4b682
       driftstop_9_no_activation_when_retired_cb1d2a22ef2c0d68:
         definition: 'AFTER INSERT OR UPDATE ON component_version FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_no_activation_when_retired_cb1d2a221aa4b682(''[]'', ''[{"rule": "no-activation-when-retired", "code": "INV-COMP-RETIRED-NO-ACTIVE", "table": "component_version", "message": "The component is retired, so no version of it can be active."}]'')'
         function: driftstop.driftstop_no_activation_when_retired_cb1d2a221aa4b682
-      driftstop_9_retire_active_version_8dae987a92dd2856:
-        definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component_version FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_retire_active_version_8dae987a1aa4e62a()
+      driftstop_9_retire_active_version_8dae987a4b8659a8:
+        definition: CONSTRAINT AFTER INSERT OR DELETE OR UPDATE ON component_version DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_retire_active_version_8dae987a1aa4e62a()
         function: driftstop.driftstop_retire_active_version_8dae987a1aa4e62a
-      driftstop_9_subject_consistency_6f3a341c92dd47d0:
-        definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component_version FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_subject_consistency_6f3a341c1aa4840a()
+      driftstop_9_subject_consistency_6f3a341c4b868183:
+        definition: CONSTRAINT AFTER INSERT OR DELETE OR UPDATE ON component_version DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_subject_consistency_6f3a341c1aa4840a()
         function: driftstop.driftstop_subject_consistency_6f3a341c1aa4840a
       driftstop_9_version_activated_at_abcea08c9b08d73d:
         definition: BEFORE INSERT OR UPDATE ON component_version FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_version_activated_at_abcea08c1aa41189('[]', '[]')
@@ -843,14 +855,14 @@ collections:
       driftstop_9_version_identity_17020c1cee90de87:
         definition: 'AFTER UPDATE ON component_version FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_version_identity_17020c1c1aa4d774(''[]'', ''[{"rule": "version-identity", "code": "INV-BOM-CONSISTENCY", "table": "component_version", "message": "A version keeps its component and its number."}]'')'
         function: driftstop.driftstop_version_identity_17020c1c1aa4d774
-      driftstop_9_version_number_ed9a9ba592dd747a:
-        definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component_version FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_version_number_ed9a9ba51aa454f9('[]', '[]')
+      driftstop_9_version_number_ed9a9ba54b86c5de:
+        definition: CONSTRAINT AFTER INSERT OR DELETE OR UPDATE ON component_version DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_version_number_ed9a9ba51aa454f9()
         function: driftstop.driftstop_version_number_ed9a9ba51aa454f9
       driftstop_9_version_number_ed9a9ba5c55e797d:
         definition: BEFORE INSERT ON component_version FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_version_number_ed9a9ba51aa454f9('[]', '[]')
         function: driftstop.driftstop_version_number_ed9a9ba51aa454f9
-      driftstop_9_version_supersedes_fff43bb592ddcf9a:
-        definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON component_version FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_version_supersedes_fff43bb51aa4ed77('[]', '[]')
+      driftstop_9_version_supersedes_fff43bb54b869ffb:
+        definition: CONSTRAINT AFTER INSERT OR DELETE OR UPDATE ON component_version DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_version_supersedes_fff43bb51aa4ed77()
         function: driftstop.driftstop_version_supersedes_fff43bb51aa4ed77
       driftstop_9_version_supersedes_fff43bb59b08f957:
         definition: BEFORE INSERT OR UPDATE ON component_version FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_version_supersedes_fff43bb51aa4ed77('[]', '[]')
@@ -920,17 +932,17 @@ collections:
     constraints:
       driftstop_golden_path_status_dc08a37af1c26d18: CHECK ((lifecycle_status = ANY (ARRAY['draft'::text, 'proposed'::text, 'approved'::text, 'active'::text, 'deprecated'::text, 'superseded'::text, 'retired'::text])))
     triggers:
-      driftstop_9_golden_member_version_lock_e86349e8c8785273:
-        definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON golden_path FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_golden_member_version_lock_e86349e81aa4ebe5()
+      driftstop_0_golden_member_version_lock_e86349e8e8f25bdd:
+        definition: AFTER INSERT OR DELETE OR UPDATE ON golden_path FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_golden_member_version_lock_e86349e81aa4ebe5()
+        function: driftstop.driftstop_golden_member_version_lock_e86349e81aa4ebe5
+      driftstop_9_golden_member_version_lock_e86349e8f300632b:
+        definition: CONSTRAINT AFTER INSERT OR DELETE OR UPDATE ON golden_path DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_golden_member_version_lock_e86349e81aa4ebe5()
         function: driftstop.driftstop_golden_member_version_lock_e86349e81aa4ebe5
       driftstop_9_golden_path_updated_at_df9f47bc5f69c398:
         definition: BEFORE UPDATE ON golden_path FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_golden_path_updated_at_df9f47bc1aa4e7f7('[]', '[]')
         function: driftstop.driftstop_golden_path_updated_at_df9f47bc1aa4e7f7
       driftstop_9_golden_path_version_lock_93ecdd575f76c0a5:
         definition: 'AFTER INSERT OR UPDATE ON golden_path FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_golden_path_version_lock_93ecdd571aa4b95e(''[]'', ''[{"rule": "golden-path-version-lock", "code": "INV-GOLDEN-PATH-VERSION-LOCK", "table": "golden_path", "message": "A golden path can be approved or active only when every member names its version."}]'')'
-        function: driftstop.driftstop_golden_path_version_lock_93ecdd571aa4b95e
-      driftstop_9_golden_path_version_lock_93ecdd57c8784141:
-        definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON golden_path FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_golden_path_version_lock_93ecdd571aa4b95e(''[]'', ''[{"rule": "golden-path-version-lock", "code": "INV-GOLDEN-PATH-VERSION-LOCK", "table": "golden_path", "message": "A golden path can be approved or active only when every member names its version."}]'')'
         function: driftstop.driftstop_golden_path_version_lock_93ecdd571aa4b95e
   golden_path_member:
     stored_as: table
@@ -1000,20 +1012,17 @@ collections:
       golden_path_member_component_id_idx: (component_id)
       golden_path_member_component_version_id_idx: (component_version_id)
     triggers:
-      driftstop_9_golden_member_consistency_379d412ca8d0ae50:
-        definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON golden_path_member FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_golden_member_consistency_379d412c1aa4dccf(''[]'', ''[{"rule": "golden-member-consistency", "code": "INV-BOM-CONSISTENCY", "table": "golden_path_member", "message": "The version must be one of the same component."}]'')'
-        function: driftstop.driftstop_golden_member_consistency_379d412c1aa4dccf
+      driftstop_0_golden_path_version_lock_93ecdd572f2c924f:
+        definition: AFTER INSERT OR DELETE OR UPDATE ON golden_path_member FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_golden_path_version_lock_93ecdd571aa4b95e()
+        function: driftstop.driftstop_golden_path_version_lock_93ecdd571aa4b95e
       driftstop_9_golden_member_consistency_379d412cc2de2d91:
         definition: 'AFTER INSERT OR UPDATE ON golden_path_member FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_golden_member_consistency_379d412c1aa4dccf(''[]'', ''[{"rule": "golden-member-consistency", "code": "INV-BOM-CONSISTENCY", "table": "golden_path_member", "message": "The version must be one of the same component."}]'')'
         function: driftstop.driftstop_golden_member_consistency_379d412c1aa4dccf
-      driftstop_9_golden_member_version_lock_e86349e8a8d02dc8:
-        definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON golden_path_member FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_golden_member_version_lock_e86349e81aa4ebe5(''[]'', ''[{"rule": "golden-member-version-lock", "code": "INV-GOLDEN-PATH-VERSION-LOCK", "table": "golden_path_member", "message": "A member of an approved or active golden path must name its version."}]'')'
-        function: driftstop.driftstop_golden_member_version_lock_e86349e81aa4ebe5
       driftstop_9_golden_member_version_lock_e86349e8c2de8961:
         definition: 'AFTER INSERT OR UPDATE ON golden_path_member FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_golden_member_version_lock_e86349e81aa4ebe5(''[]'', ''[{"rule": "golden-member-version-lock", "code": "INV-GOLDEN-PATH-VERSION-LOCK", "table": "golden_path_member", "message": "A member of an approved or active golden path must name its version."}]'')'
         function: driftstop.driftstop_golden_member_version_lock_e86349e81aa4ebe5
-      driftstop_9_golden_path_version_lock_93ecdd57a8d02b2c:
-        definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON golden_path_member FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_golden_path_version_lock_93ecdd571aa4b95e()
+      driftstop_9_golden_path_version_lock_93ecdd57df98f850:
+        definition: CONSTRAINT AFTER INSERT OR DELETE OR UPDATE ON golden_path_member DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_golden_path_version_lock_93ecdd571aa4b95e()
         function: driftstop.driftstop_golden_path_version_lock_93ecdd571aa4b95e
   governance_status_vocab:
     stored_as: table
@@ -1111,11 +1120,14 @@ collections:
     constraints:
       driftstop_publication_status_d08edde17e0a1072: CHECK ((lifecycle_status = ANY (ARRAY['proposed'::text, 'enacted'::text, 'superseded'::text, 'retired'::text])))
     triggers:
+      driftstop_0_bom_locked_b49fe00de5d3a0c2:
+        definition: AFTER INSERT OR DELETE OR UPDATE ON publication FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_bom_locked_b49fe00d1aa4aefa()
+        function: driftstop.driftstop_bom_locked_b49fe00d1aa4aefa
       driftstop_9_bom_approval_248d003f709861f6:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON publication FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_bom_approval_248d003f1aa42df6()
         function: driftstop.driftstop_bom_approval_248d003f1aa42df6
-      driftstop_9_bom_locked_b49fe00d709803ee:
-        definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON publication FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_bom_locked_b49fe00d1aa4aefa()
+      driftstop_9_bom_locked_b49fe00dc9e82ef9:
+        definition: CONSTRAINT AFTER INSERT OR DELETE OR UPDATE ON publication DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_bom_locked_b49fe00d1aa4aefa()
         function: driftstop.driftstop_bom_locked_b49fe00d1aa4aefa
       driftstop_9_enact_active_components_dbb535162163f108:
         definition: 'AFTER INSERT OR UPDATE ON publication FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_enact_active_components_dbb535161aa40ce8(''[]'', ''[{"rule": "enact-active-components", "code": "INV-BOM-ENACTED-LOCK", "table": "publication", "message": "A publication can be enacted only when every component in its BOM is active."}]'')'
@@ -1138,11 +1150,11 @@ collections:
       driftstop_9_publication_keeps_its_bom_96ce8dc8645f4555:
         definition: 'BEFORE DELETE ON publication FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_publication_keeps_its_bom_96ce8dc81aa4dda2(''[]'', ''[{"rule": "publication-keeps-its-bom", "code": "INV-BOM-ENACTED-LOCK", "table": "publication", "message": "A publication with a locked BOM cannot be deleted or given another id."}]'')'
         function: driftstop.driftstop_publication_keeps_its_bom_96ce8dc81aa4dda2
-      driftstop_9_publication_keeps_its_bom_96ce8dc870981ae2:
-        definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON publication FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_publication_keeps_its_bom_96ce8dc81aa4dda2(''[]'', ''[{"rule": "publication-keeps-its-bom", "code": "INV-BOM-ENACTED-LOCK", "table": "publication", "message": "A publication with a locked BOM cannot be deleted or given another id."}]'')'
-        function: driftstop.driftstop_publication_keeps_its_bom_96ce8dc81aa4dda2
       driftstop_9_publication_keeps_its_bom_96ce8dc8739c9609:
         definition: 'AFTER UPDATE ON publication FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_publication_keeps_its_bom_96ce8dc81aa4dda2(''[]'', ''[{"rule": "publication-keeps-its-bom", "code": "INV-BOM-ENACTED-LOCK", "table": "publication", "message": "A publication with a locked BOM cannot be deleted or given another id."}]'')'
+        function: driftstop.driftstop_publication_keeps_its_bom_96ce8dc81aa4dda2
+      driftstop_9_publication_keeps_its_bom_96ce8dc8b0ec81b5:
+        definition: 'BEFORE TRUNCATE ON publication FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_publication_keeps_its_bom_96ce8dc81aa4dda2(''[]'', ''[{"rule": "publication-keeps-its-bom", "code": "INV-BOM-ENACTED-LOCK", "table": "publication", "message": "A publication with a locked BOM cannot be deleted or given another id."}]'')'
         function: driftstop.driftstop_publication_keeps_its_bom_96ce8dc81aa4dda2
       driftstop_9_publication_stays_locked_996bc838739c14dc:
         definition: 'AFTER UPDATE ON publication FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_publication_stays_locked_996bc8381aa4ae5d(''[]'', ''[{"rule": "publication-stays-locked", "code": "INV-BOM-ENACTED-LOCK", "table": "publication", "message": "An enacted, superseded or retired publication never returns to proposed."}]'')'
@@ -1227,6 +1239,12 @@ collections:
     indexes:
       reuse_decision_target_component_id_idx: (target_component_id)
     triggers:
+      driftstop_0_reuse_first_ee1277586af44a00:
+        definition: AFTER INSERT OR DELETE OR UPDATE ON reuse_decision FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_reuse_first_ee1277581aa4f8bd()
+        function: driftstop.driftstop_reuse_first_ee1277581aa4f8bd
+      driftstop_0_variant_decision_66abed486af480ed:
+        definition: AFTER INSERT OR DELETE OR UPDATE ON reuse_decision FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_variant_decision_66abed481aa465c0()
+        function: driftstop.driftstop_variant_decision_66abed481aa465c0
       driftstop_2_decision_approval_651e27c76932956a:
         definition: 'AFTER UPDATE ON reuse_decision FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_decision_approval_651e27c71aa43da3(''[]'', ''[{"rule": "decision-approval", "code": "INV-REUSE-FIRST", "table": "reuse_decision", "message": "A create_new or extend_variant decision needs a search and an approval_ref."}]'')'
         function: driftstop.driftstop_decision_approval_651e27c71aa43da3
@@ -1248,17 +1266,14 @@ collections:
       driftstop_9_decision_in_use_0151b0f5693239f7:
         definition: 'AFTER UPDATE ON reuse_decision FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_decision_in_use_0151b0f51aa40a23(''[]'', ''[{"rule": "decision-in-use", "code": "INV-REUSE-FIRST", "table": "reuse_decision", "message": "A component rests on this decision, so its type and target cannot change."}]'')'
         function: driftstop.driftstop_decision_in_use_0151b0f51aa40a23
-      driftstop_9_decision_in_use_0151b0f5b17cba3b:
-        definition: 'BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON reuse_decision FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_decision_in_use_0151b0f51aa40a23(''[]'', ''[{"rule": "decision-in-use", "code": "INV-REUSE-FIRST", "table": "reuse_decision", "message": "A component rests on this decision, so its type and target cannot change."}]'')'
-        function: driftstop.driftstop_decision_in_use_0151b0f51aa40a23
-      driftstop_9_reuse_first_ee127758b17ca795:
-        definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON reuse_decision FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_reuse_first_ee1277581aa4f8bd()
+      driftstop_9_reuse_first_ee127758e5cd3f24:
+        definition: CONSTRAINT AFTER INSERT OR DELETE OR UPDATE ON reuse_decision DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_reuse_first_ee1277581aa4f8bd()
         function: driftstop.driftstop_reuse_first_ee1277581aa4f8bd
       driftstop_9_variant_base_b03da1f0b17cac12:
         definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON reuse_decision FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_variant_base_b03da1f01aa4dac3()
         function: driftstop.driftstop_variant_base_b03da1f01aa4dac3
-      driftstop_9_variant_decision_66abed48b17c38bf:
-        definition: BEFORE INSERT OR DELETE OR UPDATE OR TRUNCATE ON reuse_decision FOR EACH STATEMENT EXECUTE FUNCTION driftstop.driftstop_variant_decision_66abed481aa465c0()
+      driftstop_9_variant_decision_66abed48e5cdd898:
+        definition: CONSTRAINT AFTER INSERT OR DELETE OR UPDATE ON reuse_decision DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_variant_decision_66abed481aa465c0()
         function: driftstop.driftstop_variant_decision_66abed481aa465c0
   usage_type_vocab:
     stored_as: table
@@ -1429,10 +1444,62 @@ functions:
       DECLARE
         driftstop_refusal jsonb;
       BEGIN
-        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        IF TG_NARGS = 0 THEN
+          DECLARE
+            driftstop_new text;
+            driftstop_old text;
+          BEGIN
+              SELECT CASE TG_OP WHEN 'DELETE' THEN ('component-bom bom_entry.component_id=' || coalesce("old"."component_id"::text, '') COLLATE "C") ELSE ('component-bom bom_entry.component_id=' || coalesce("new"."component_id"::text, '') COLLATE "C") END,
+                CASE TG_OP WHEN 'INSERT' THEN ('component-bom bom_entry.component_id=' || coalesce("new"."component_id"::text, '') COLLATE "C") ELSE ('component-bom bom_entry.component_id=' || coalesce("old"."component_id"::text, '') COLLATE "C") END INTO driftstop_new, driftstop_old;
+            IF starts_with(TG_NAME, 'driftstop_0_') THEN
+              IF driftstop_new = driftstop_old
+                AND coalesce(current_setting('driftstop.due_turn', true), '') IN ('', driftstop_new) THEN
+                driftstop_new := set_config('driftstop.due_turn', driftstop_new, true);
+              ELSE
+                INSERT INTO "driftstop"."due_turns" SELECT pg_current_xact_id(), name
+                FROM unnest(ARRAY[driftstop_new, driftstop_old, current_setting('driftstop.due_turn', true)]) AS name
+                WHERE name NOT IN ('', '*') ON CONFLICT DO NOTHING;
+                driftstop_new := set_config('driftstop.due_turn', '*', true);
+              END IF;
+              RETURN NULL;
+            END IF;
+            IF current_setting('driftstop.due_turn', true) = '*' THEN
+              WITH driftstop_due AS (
+                DELETE FROM "driftstop"."due_turns" WHERE holder = pg_current_xact_id() RETURNING name)
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT name COLLATE "C", pg_current_xact_id() FROM driftstop_due ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+              PERFORM set_config('driftstop.due_turn', '', true);
+            END IF;
+            IF driftstop_new <> driftstop_old THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[driftstop_new, driftstop_old]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (driftstop_new, pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
+            RETURN NULL;
+          END;
+        END IF;
+        IF TG_OP = 'INSERT' AND ((SELECT new."component_version_id" IS NOT NULL FROM (SELECT "new"."component_version_id") AS "bom_entry"))
+          OR TG_OP = 'UPDATE' AND ((("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id")) AND ((SELECT new."component_version_id" IS NOT NULL FROM (SELECT "new"."component_version_id") AS "bom_entry"))) THEN
+            LOCK TABLE "public"."component_version" IN ACCESS SHARE MODE;
+            IF TG_OP = 'UPDATE' AND ('component-bom bom_entry.component_id=' || coalesce("new"."component_id"::text, '') COLLATE "C") <> ('component-bom bom_entry.component_id=' || coalesce("old"."component_id"::text, '') COLLATE "C") THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[('component-bom bom_entry.component_id=' || coalesce("new"."component_id"::text, '') COLLATE "C"), ('component-bom bom_entry.component_id=' || coalesce("old"."component_id"::text, '') COLLATE "C")]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (('component-bom bom_entry.component_id=' || coalesce("new"."component_id"::text, '') COLLATE "C"), pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
         END IF;
         IF TG_OP = 'INSERT' THEN
           IF (CASE WHEN ((SELECT new."component_version_id" IS NOT NULL FROM (SELECT "new"."component_version_id") AS "bom_entry")) AND ((SELECT EXISTS (
@@ -1476,10 +1543,71 @@ functions:
       DECLARE
         driftstop_refusal jsonb;
       BEGIN
-        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        IF TG_NARGS = 0 THEN
+          DECLARE
+            driftstop_new text;
+            driftstop_old text;
+          BEGIN
+              SELECT CASE TG_OP WHEN 'DELETE' THEN ('component-bom publication.id=' || coalesce("old"."id"::text, '') COLLATE "C") ELSE ('component-bom publication.id=' || coalesce("new"."id"::text, '') COLLATE "C") END,
+                CASE TG_OP WHEN 'INSERT' THEN ('component-bom publication.id=' || coalesce("new"."id"::text, '') COLLATE "C") ELSE ('component-bom publication.id=' || coalesce("old"."id"::text, '') COLLATE "C") END INTO driftstop_new, driftstop_old;
+            IF starts_with(TG_NAME, 'driftstop_0_') THEN
+              IF driftstop_new = driftstop_old
+                AND coalesce(current_setting('driftstop.due_turn', true), '') IN ('', driftstop_new) THEN
+                driftstop_new := set_config('driftstop.due_turn', driftstop_new, true);
+              ELSE
+                INSERT INTO "driftstop"."due_turns" SELECT pg_current_xact_id(), name
+                FROM unnest(ARRAY[driftstop_new, driftstop_old, current_setting('driftstop.due_turn', true)]) AS name
+                WHERE name NOT IN ('', '*') ON CONFLICT DO NOTHING;
+                driftstop_new := set_config('driftstop.due_turn', '*', true);
+              END IF;
+              RETURN NULL;
+            END IF;
+            IF current_setting('driftstop.due_turn', true) = '*' THEN
+              WITH driftstop_due AS (
+                DELETE FROM "driftstop"."due_turns" WHERE holder = pg_current_xact_id() RETURNING name)
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT name COLLATE "C", pg_current_xact_id() FROM driftstop_due ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+              PERFORM set_config('driftstop.due_turn', '', true);
+            END IF;
+            IF driftstop_new <> driftstop_old THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[driftstop_new, driftstop_old]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (driftstop_new, pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
+            RETURN NULL;
+          END;
+        END IF;
+        IF TG_OP = 'INSERT' AND (true)
+          OR TG_OP = 'UPDATE' AND (true)
+          OR TG_OP = 'DELETE' AND (true)
+          OR TG_OP = 'TRUNCATE' THEN
+            LOCK TABLE "public"."publication" IN ACCESS SHARE MODE;
+            IF TG_OP = 'TRUNCATE' THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT ('component-bom publication.id=' || coalesce("old"."publication_id"::text, '') COLLATE "C"), pg_current_xact_id() FROM "public"."bom_entry" AS old ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+            IF TG_OP = 'UPDATE' AND ('component-bom publication.id=' || coalesce("new"."publication_id"::text, '') COLLATE "C") <> ('component-bom publication.id=' || coalesce("old"."publication_id"::text, '') COLLATE "C") THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[('component-bom publication.id=' || coalesce("new"."publication_id"::text, '') COLLATE "C"), ('component-bom publication.id=' || coalesce("old"."publication_id"::text, '') COLLATE "C")]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (CASE TG_OP WHEN 'DELETE' THEN ('component-bom publication.id=' || coalesce("old"."publication_id"::text, '') COLLATE "C") ELSE ('component-bom publication.id=' || coalesce("new"."publication_id"::text, '') COLLATE "C") END, pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
+            END IF;
         END IF;
         IF TG_OP = 'INSERT' THEN
           IF (CASE WHEN (SELECT EXISTS (
@@ -1686,10 +1814,62 @@ functions:
       DECLARE
         driftstop_refusal jsonb;
       BEGIN
-        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        IF TG_NARGS = 0 THEN
+          DECLARE
+            driftstop_new text;
+            driftstop_old text;
+          BEGIN
+              SELECT CASE TG_OP WHEN 'DELETE' THEN ('component-bom component_type_vocab.code=' || coalesce(left("old"."code"::text, 200), '') COLLATE "C") ELSE ('component-bom component_type_vocab.code=' || coalesce(left("new"."code"::text, 200), '') COLLATE "C") END,
+                CASE TG_OP WHEN 'INSERT' THEN ('component-bom component_type_vocab.code=' || coalesce(left("new"."code"::text, 200), '') COLLATE "C") ELSE ('component-bom component_type_vocab.code=' || coalesce(left("old"."code"::text, 200), '') COLLATE "C") END INTO driftstop_new, driftstop_old;
+            IF starts_with(TG_NAME, 'driftstop_0_') THEN
+              IF driftstop_new = driftstop_old
+                AND coalesce(current_setting('driftstop.due_turn', true), '') IN ('', driftstop_new) THEN
+                driftstop_new := set_config('driftstop.due_turn', driftstop_new, true);
+              ELSE
+                INSERT INTO "driftstop"."due_turns" SELECT pg_current_xact_id(), name
+                FROM unnest(ARRAY[driftstop_new, driftstop_old, current_setting('driftstop.due_turn', true)]) AS name
+                WHERE name NOT IN ('', '*') ON CONFLICT DO NOTHING;
+                driftstop_new := set_config('driftstop.due_turn', '*', true);
+              END IF;
+              RETURN NULL;
+            END IF;
+            IF current_setting('driftstop.due_turn', true) = '*' THEN
+              WITH driftstop_due AS (
+                DELETE FROM "driftstop"."due_turns" WHERE holder = pg_current_xact_id() RETURNING name)
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT name COLLATE "C", pg_current_xact_id() FROM driftstop_due ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+              PERFORM set_config('driftstop.due_turn', '', true);
+            END IF;
+            IF driftstop_new <> driftstop_old THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[driftstop_new, driftstop_old]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (driftstop_new, pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
+            RETURN NULL;
+          END;
+        END IF;
+        IF TG_OP = 'INSERT' AND (true)
+          OR TG_OP = 'UPDATE' AND (("new"."component_type" IS DISTINCT FROM "old"."component_type") OR ("new"."description" IS DISTINCT FROM "old"."description")) THEN
+            LOCK TABLE "public"."component_type_vocab" IN ACCESS SHARE MODE;
+            IF TG_OP = 'UPDATE' AND ('component-bom component_type_vocab.code=' || coalesce(left("new"."component_type"::text, 200), '') COLLATE "C") <> ('component-bom component_type_vocab.code=' || coalesce(left("old"."component_type"::text, 200), '') COLLATE "C") THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[('component-bom component_type_vocab.code=' || coalesce(left("new"."component_type"::text, 200), '') COLLATE "C"), ('component-bom component_type_vocab.code=' || coalesce(left("old"."component_type"::text, 200), '') COLLATE "C")]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (('component-bom component_type_vocab.code=' || coalesce(left("new"."component_type"::text, 200), '') COLLATE "C"), pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
         END IF;
         IF TG_OP = 'INSERT' THEN
           IF (CASE WHEN (SELECT "description" ~ '\S' IS TRUE OR NOT EXISTS (
@@ -1817,10 +1997,62 @@ functions:
       DECLARE
         driftstop_refusal jsonb;
       BEGIN
-        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        IF TG_NARGS = 0 THEN
+          DECLARE
+            driftstop_new text;
+            driftstop_old text;
+          BEGIN
+              SELECT CASE TG_OP WHEN 'DELETE' THEN ('component-bom component_type_vocab.code=' || coalesce(left("old"."code"::text, 200), '') COLLATE "C") ELSE ('component-bom component_type_vocab.code=' || coalesce(left("new"."code"::text, 200), '') COLLATE "C") END,
+                CASE TG_OP WHEN 'INSERT' THEN ('component-bom component_type_vocab.code=' || coalesce(left("new"."code"::text, 200), '') COLLATE "C") ELSE ('component-bom component_type_vocab.code=' || coalesce(left("old"."code"::text, 200), '') COLLATE "C") END INTO driftstop_new, driftstop_old;
+            IF starts_with(TG_NAME, 'driftstop_0_') THEN
+              IF driftstop_new = driftstop_old
+                AND coalesce(current_setting('driftstop.due_turn', true), '') IN ('', driftstop_new) THEN
+                driftstop_new := set_config('driftstop.due_turn', driftstop_new, true);
+              ELSE
+                INSERT INTO "driftstop"."due_turns" SELECT pg_current_xact_id(), name
+                FROM unnest(ARRAY[driftstop_new, driftstop_old, current_setting('driftstop.due_turn', true)]) AS name
+                WHERE name NOT IN ('', '*') ON CONFLICT DO NOTHING;
+                driftstop_new := set_config('driftstop.due_turn', '*', true);
+              END IF;
+              RETURN NULL;
+            END IF;
+            IF current_setting('driftstop.due_turn', true) = '*' THEN
+              WITH driftstop_due AS (
+                DELETE FROM "driftstop"."due_turns" WHERE holder = pg_current_xact_id() RETURNING name)
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT name COLLATE "C", pg_current_xact_id() FROM driftstop_due ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+              PERFORM set_config('driftstop.due_turn', '', true);
+            END IF;
+            IF driftstop_new <> driftstop_old THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[driftstop_new, driftstop_old]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (driftstop_new, pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
+            RETURN NULL;
+          END;
+        END IF;
+        IF TG_OP = 'INSERT' AND (true)
+          OR TG_OP = 'UPDATE' AND (("new"."component_type" IS DISTINCT FROM "old"."component_type") OR ("new"."interface_summary" IS DISTINCT FROM "old"."interface_summary")) THEN
+            LOCK TABLE "public"."component_type_vocab" IN ACCESS SHARE MODE;
+            IF TG_OP = 'UPDATE' AND ('component-bom component_type_vocab.code=' || coalesce(left("new"."component_type"::text, 200), '') COLLATE "C") <> ('component-bom component_type_vocab.code=' || coalesce(left("old"."component_type"::text, 200), '') COLLATE "C") THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[('component-bom component_type_vocab.code=' || coalesce(left("new"."component_type"::text, 200), '') COLLATE "C"), ('component-bom component_type_vocab.code=' || coalesce(left("old"."component_type"::text, 200), '') COLLATE "C")]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (('component-bom component_type_vocab.code=' || coalesce(left("new"."component_type"::text, 200), '') COLLATE "C"), pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
         END IF;
         IF TG_OP = 'INSERT' THEN
           IF (CASE WHEN (SELECT "interface_summary" ~ '\S' IS TRUE OR NOT EXISTS (
@@ -2018,10 +2250,61 @@ functions:
       DECLARE
         driftstop_refusal jsonb;
       BEGIN
-        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        IF TG_NARGS = 0 THEN
+          DECLARE
+            driftstop_new text;
+            driftstop_old text;
+          BEGIN
+              SELECT CASE TG_OP WHEN 'DELETE' THEN ('component-bom reuse_decision.id=' || coalesce("old"."reuse_decision_id"::text, '') COLLATE "C") ELSE ('component-bom reuse_decision.id=' || coalesce("new"."reuse_decision_id"::text, '') COLLATE "C") END,
+                CASE TG_OP WHEN 'INSERT' THEN ('component-bom reuse_decision.id=' || coalesce("new"."reuse_decision_id"::text, '') COLLATE "C") ELSE ('component-bom reuse_decision.id=' || coalesce("old"."reuse_decision_id"::text, '') COLLATE "C") END INTO driftstop_new, driftstop_old;
+            IF starts_with(TG_NAME, 'driftstop_0_') THEN
+              IF driftstop_new = driftstop_old
+                AND coalesce(current_setting('driftstop.due_turn', true), '') IN ('', driftstop_new) THEN
+                driftstop_new := set_config('driftstop.due_turn', driftstop_new, true);
+              ELSE
+                INSERT INTO "driftstop"."due_turns" SELECT pg_current_xact_id(), name
+                FROM unnest(ARRAY[driftstop_new, driftstop_old, current_setting('driftstop.due_turn', true)]) AS name
+                WHERE name NOT IN ('', '*') ON CONFLICT DO NOTHING;
+                driftstop_new := set_config('driftstop.due_turn', '*', true);
+              END IF;
+              RETURN NULL;
+            END IF;
+            IF current_setting('driftstop.due_turn', true) = '*' THEN
+              WITH driftstop_due AS (
+                DELETE FROM "driftstop"."due_turns" WHERE holder = pg_current_xact_id() RETURNING name)
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT name COLLATE "C", pg_current_xact_id() FROM driftstop_due ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+              PERFORM set_config('driftstop.due_turn', '', true);
+            END IF;
+            IF driftstop_new <> driftstop_old THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[driftstop_new, driftstop_old]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (driftstop_new, pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
+            RETURN NULL;
+          END;
+        END IF;
+        IF TG_OP = 'UPDATE' AND (("new"."decision_type" IS DISTINCT FROM "old"."decision_type") OR ("new"."target_component_id" IS DISTINCT FROM "old"."target_component_id")) THEN
+            LOCK TABLE "public"."component" IN ACCESS SHARE MODE;
+            IF TG_OP = 'UPDATE' AND ('component-bom reuse_decision.id=' || coalesce("new"."id"::text, '') COLLATE "C") <> ('component-bom reuse_decision.id=' || coalesce("old"."id"::text, '') COLLATE "C") THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[('component-bom reuse_decision.id=' || coalesce("new"."id"::text, '') COLLATE "C"), ('component-bom reuse_decision.id=' || coalesce("old"."id"::text, '') COLLATE "C")]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (('component-bom reuse_decision.id=' || coalesce("new"."id"::text, '') COLLATE "C"), pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
         END IF;
         IF TG_OP = 'UPDATE' THEN
           IF (CASE WHEN (("new"."decision_type" IS DISTINCT FROM "old"."decision_type") OR ("new"."target_component_id" IS DISTINCT FROM "old"."target_component_id")) AND ((SELECT EXISTS (SELECT FROM "component" c WHERE c."reuse_decision_id" = old."id") FROM (SELECT "old"."id") AS "reuse_decision"))
@@ -2118,10 +2401,62 @@ functions:
       DECLARE
         driftstop_refusal jsonb;
       BEGIN
-        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        IF TG_NARGS = 0 THEN
+          DECLARE
+            driftstop_new text;
+            driftstop_old text;
+          BEGIN
+              driftstop_new := CASE TG_OP WHEN 'DELETE' THEN ('component-bom component.reuse_decision_id=' || coalesce("old"."reuse_decision_id"::text, '') COLLATE "C") ELSE ('component-bom component.reuse_decision_id=' || coalesce("new"."reuse_decision_id"::text, '') COLLATE "C") END;
+              driftstop_old := CASE TG_OP WHEN 'INSERT' THEN ('component-bom component.reuse_decision_id=' || coalesce("new"."reuse_decision_id"::text, '') COLLATE "C") ELSE ('component-bom component.reuse_decision_id=' || coalesce("old"."reuse_decision_id"::text, '') COLLATE "C") END;
+            IF starts_with(TG_NAME, 'driftstop_0_') THEN
+              IF driftstop_new = driftstop_old
+                AND coalesce(current_setting('driftstop.due_turn', true), '') IN ('', driftstop_new) THEN
+                driftstop_new := set_config('driftstop.due_turn', driftstop_new, true);
+              ELSE
+                INSERT INTO "driftstop"."due_turns" SELECT pg_current_xact_id(), name
+                FROM unnest(ARRAY[driftstop_new, driftstop_old, current_setting('driftstop.due_turn', true)]) AS name
+                WHERE name NOT IN ('', '*') ON CONFLICT DO NOTHING;
+                driftstop_new := set_config('driftstop.due_turn', '*', true);
+              END IF;
+              RETURN NULL;
+            END IF;
+            IF current_setting('driftstop.due_turn', true) = '*' THEN
+              WITH driftstop_due AS (
+                DELETE FROM "driftstop"."due_turns" WHERE holder = pg_current_xact_id() RETURNING name)
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT name COLLATE "C", pg_current_xact_id() FROM driftstop_due ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+              PERFORM set_config('driftstop.due_turn', '', true);
+            END IF;
+            IF driftstop_new <> driftstop_old THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[driftstop_new, driftstop_old]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (driftstop_new, pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
+            RETURN NULL;
+          END;
+        END IF;
+        IF TG_OP = 'INSERT' AND (true)
+          OR TG_OP = 'UPDATE' AND (("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."reuse_decision_id" IS DISTINCT FROM "old"."reuse_decision_id")) THEN
+            LOCK TABLE "public"."component" IN ACCESS SHARE MODE;
+            IF TG_OP = 'UPDATE' AND ('component-bom component.reuse_decision_id=' || coalesce("new"."reuse_decision_id"::text, '') COLLATE "C") <> ('component-bom component.reuse_decision_id=' || coalesce("old"."reuse_decision_id"::text, '') COLLATE "C") THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[('component-bom component.reuse_decision_id=' || coalesce("new"."reuse_decision_id"::text, '') COLLATE "C"), ('component-bom component.reuse_decision_id=' || coalesce("old"."reuse_decision_id"::text, '') COLLATE "C")]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (('component-bom component.reuse_decision_id=' || coalesce("new"."reuse_decision_id"::text, '') COLLATE "C"), pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
         END IF;
         IF TG_OP = 'INSERT' THEN
           IF (CASE WHEN (SELECT NOT EXISTS (
@@ -2364,10 +2699,62 @@ functions:
       DECLARE
         driftstop_refusal jsonb;
       BEGIN
-        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        IF TG_NARGS = 0 THEN
+          DECLARE
+            driftstop_new text;
+            driftstop_old text;
+          BEGIN
+              SELECT CASE TG_OP WHEN 'DELETE' THEN ('component-bom component_version.component_id=' || coalesce("old"."component_id"::text, '') COLLATE "C") ELSE ('component-bom component_version.component_id=' || coalesce("new"."component_id"::text, '') COLLATE "C") END,
+                CASE TG_OP WHEN 'INSERT' THEN ('component-bom component_version.component_id=' || coalesce("new"."component_id"::text, '') COLLATE "C") ELSE ('component-bom component_version.component_id=' || coalesce("old"."component_id"::text, '') COLLATE "C") END INTO driftstop_new, driftstop_old;
+            IF starts_with(TG_NAME, 'driftstop_0_') THEN
+              IF driftstop_new = driftstop_old
+                AND coalesce(current_setting('driftstop.due_turn', true), '') IN ('', driftstop_new) THEN
+                driftstop_new := set_config('driftstop.due_turn', driftstop_new, true);
+              ELSE
+                INSERT INTO "driftstop"."due_turns" SELECT pg_current_xact_id(), name
+                FROM unnest(ARRAY[driftstop_new, driftstop_old, current_setting('driftstop.due_turn', true)]) AS name
+                WHERE name NOT IN ('', '*') ON CONFLICT DO NOTHING;
+                driftstop_new := set_config('driftstop.due_turn', '*', true);
+              END IF;
+              RETURN NULL;
+            END IF;
+            IF current_setting('driftstop.due_turn', true) = '*' THEN
+              WITH driftstop_due AS (
+                DELETE FROM "driftstop"."due_turns" WHERE holder = pg_current_xact_id() RETURNING name)
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT name COLLATE "C", pg_current_xact_id() FROM driftstop_due ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+              PERFORM set_config('driftstop.due_turn', '', true);
+            END IF;
+            IF driftstop_new <> driftstop_old THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[driftstop_new, driftstop_old]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (driftstop_new, pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
+            RETURN NULL;
+          END;
+        END IF;
+        IF TG_OP = 'INSERT' AND ((SELECT new."component_version_id" IS NOT NULL FROM (SELECT "new"."component_version_id") AS "golden_path_member"))
+          OR TG_OP = 'UPDATE' AND ((("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id")) AND ((SELECT new."component_version_id" IS NOT NULL FROM (SELECT "new"."component_version_id") AS "golden_path_member"))) THEN
+            LOCK TABLE "public"."component_version" IN ACCESS SHARE MODE;
+            IF TG_OP = 'UPDATE' AND ('component-bom component_version.component_id=' || coalesce("new"."component_id"::text, '') COLLATE "C") <> ('component-bom component_version.component_id=' || coalesce("old"."component_id"::text, '') COLLATE "C") THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[('component-bom component_version.component_id=' || coalesce("new"."component_id"::text, '') COLLATE "C"), ('component-bom component_version.component_id=' || coalesce("old"."component_id"::text, '') COLLATE "C")]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (('component-bom component_version.component_id=' || coalesce("new"."component_id"::text, '') COLLATE "C"), pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
         END IF;
         IF TG_OP = 'INSERT' THEN
           IF (CASE WHEN ((SELECT new."component_version_id" IS NOT NULL FROM (SELECT "new"."component_version_id") AS "golden_path_member")) AND ((SELECT EXISTS (
@@ -2411,10 +2798,62 @@ functions:
       DECLARE
         driftstop_refusal jsonb;
       BEGIN
-        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        IF TG_NARGS = 0 THEN
+          DECLARE
+            driftstop_new text;
+            driftstop_old text;
+          BEGIN
+              SELECT CASE TG_OP WHEN 'DELETE' THEN ('component-bom golden_path.id=' || coalesce("old"."id"::text, '') COLLATE "C") ELSE ('component-bom golden_path.id=' || coalesce("new"."id"::text, '') COLLATE "C") END,
+                CASE TG_OP WHEN 'INSERT' THEN ('component-bom golden_path.id=' || coalesce("new"."id"::text, '') COLLATE "C") ELSE ('component-bom golden_path.id=' || coalesce("old"."id"::text, '') COLLATE "C") END INTO driftstop_new, driftstop_old;
+            IF starts_with(TG_NAME, 'driftstop_0_') THEN
+              IF driftstop_new = driftstop_old
+                AND coalesce(current_setting('driftstop.due_turn', true), '') IN ('', driftstop_new) THEN
+                driftstop_new := set_config('driftstop.due_turn', driftstop_new, true);
+              ELSE
+                INSERT INTO "driftstop"."due_turns" SELECT pg_current_xact_id(), name
+                FROM unnest(ARRAY[driftstop_new, driftstop_old, current_setting('driftstop.due_turn', true)]) AS name
+                WHERE name NOT IN ('', '*') ON CONFLICT DO NOTHING;
+                driftstop_new := set_config('driftstop.due_turn', '*', true);
+              END IF;
+              RETURN NULL;
+            END IF;
+            IF current_setting('driftstop.due_turn', true) = '*' THEN
+              WITH driftstop_due AS (
+                DELETE FROM "driftstop"."due_turns" WHERE holder = pg_current_xact_id() RETURNING name)
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT name COLLATE "C", pg_current_xact_id() FROM driftstop_due ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+              PERFORM set_config('driftstop.due_turn', '', true);
+            END IF;
+            IF driftstop_new <> driftstop_old THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[driftstop_new, driftstop_old]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (driftstop_new, pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
+            RETURN NULL;
+          END;
+        END IF;
+        IF TG_OP = 'INSERT' AND ((SELECT new."component_version_id" IS NULL FROM (SELECT "new"."component_version_id") AS "golden_path_member"))
+          OR TG_OP = 'UPDATE' AND ((("new"."golden_path_id" IS DISTINCT FROM "old"."golden_path_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id")) AND ((SELECT new."component_version_id" IS NULL FROM (SELECT "new"."component_version_id") AS "golden_path_member"))) THEN
+            LOCK TABLE "public"."golden_path" IN ACCESS SHARE MODE;
+            IF TG_OP = 'UPDATE' AND ('component-bom golden_path.id=' || coalesce("new"."golden_path_id"::text, '') COLLATE "C") <> ('component-bom golden_path.id=' || coalesce("old"."golden_path_id"::text, '') COLLATE "C") THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[('component-bom golden_path.id=' || coalesce("new"."golden_path_id"::text, '') COLLATE "C"), ('component-bom golden_path.id=' || coalesce("old"."golden_path_id"::text, '') COLLATE "C")]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (('component-bom golden_path.id=' || coalesce("new"."golden_path_id"::text, '') COLLATE "C"), pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
         END IF;
         IF TG_OP = 'INSERT' THEN
           IF (CASE WHEN ((SELECT new."component_version_id" IS NULL FROM (SELECT "new"."component_version_id") AS "golden_path_member")) AND ((SELECT NOT EXISTS (
@@ -2475,10 +2914,62 @@ functions:
       DECLARE
         driftstop_refusal jsonb;
       BEGIN
-        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        IF TG_NARGS = 0 THEN
+          DECLARE
+            driftstop_new text;
+            driftstop_old text;
+          BEGIN
+              SELECT CASE TG_OP WHEN 'DELETE' THEN ('component-bom golden_path.id=' || coalesce("old"."golden_path_id"::text, '') COLLATE "C") ELSE ('component-bom golden_path.id=' || coalesce("new"."golden_path_id"::text, '') COLLATE "C") END,
+                CASE TG_OP WHEN 'INSERT' THEN ('component-bom golden_path.id=' || coalesce("new"."golden_path_id"::text, '') COLLATE "C") ELSE ('component-bom golden_path.id=' || coalesce("old"."golden_path_id"::text, '') COLLATE "C") END INTO driftstop_new, driftstop_old;
+            IF starts_with(TG_NAME, 'driftstop_0_') THEN
+              IF driftstop_new = driftstop_old
+                AND coalesce(current_setting('driftstop.due_turn', true), '') IN ('', driftstop_new) THEN
+                driftstop_new := set_config('driftstop.due_turn', driftstop_new, true);
+              ELSE
+                INSERT INTO "driftstop"."due_turns" SELECT pg_current_xact_id(), name
+                FROM unnest(ARRAY[driftstop_new, driftstop_old, current_setting('driftstop.due_turn', true)]) AS name
+                WHERE name NOT IN ('', '*') ON CONFLICT DO NOTHING;
+                driftstop_new := set_config('driftstop.due_turn', '*', true);
+              END IF;
+              RETURN NULL;
+            END IF;
+            IF current_setting('driftstop.due_turn', true) = '*' THEN
+              WITH driftstop_due AS (
+                DELETE FROM "driftstop"."due_turns" WHERE holder = pg_current_xact_id() RETURNING name)
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT name COLLATE "C", pg_current_xact_id() FROM driftstop_due ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+              PERFORM set_config('driftstop.due_turn', '', true);
+            END IF;
+            IF driftstop_new <> driftstop_old THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[driftstop_new, driftstop_old]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (driftstop_new, pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
+            RETURN NULL;
+          END;
+        END IF;
+        IF TG_OP = 'INSERT' AND ((SELECT new."lifecycle_status"::text IN ('approved', 'active') FROM (SELECT "new"."lifecycle_status") AS "golden_path"))
+          OR TG_OP = 'UPDATE' AND ((("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status")) AND ((SELECT new."lifecycle_status"::text IN ('approved', 'active') FROM (SELECT "new"."lifecycle_status") AS "golden_path"))) THEN
+            LOCK TABLE "public"."golden_path_member" IN ACCESS SHARE MODE;
+            IF TG_OP = 'UPDATE' AND ('component-bom golden_path.id=' || coalesce("new"."id"::text, '') COLLATE "C") <> ('component-bom golden_path.id=' || coalesce("old"."id"::text, '') COLLATE "C") THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[('component-bom golden_path.id=' || coalesce("new"."id"::text, '') COLLATE "C"), ('component-bom golden_path.id=' || coalesce("old"."id"::text, '') COLLATE "C")]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (('component-bom golden_path.id=' || coalesce("new"."id"::text, '') COLLATE "C"), pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
         END IF;
         IF TG_OP = 'INSERT' THEN
           IF (CASE WHEN ((SELECT new."lifecycle_status"::text IN ('approved', 'active') FROM (SELECT "new"."lifecycle_status") AS "golden_path")) AND ((SELECT NOT EXISTS (
@@ -2581,10 +3072,62 @@ functions:
       DECLARE
         driftstop_refusal jsonb;
       BEGIN
-        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        IF TG_NARGS = 0 THEN
+          DECLARE
+            driftstop_new text;
+            driftstop_old text;
+          BEGIN
+              SELECT CASE TG_OP WHEN 'DELETE' THEN ('component-bom component.id=' || coalesce("old"."id"::text, '') COLLATE "C") ELSE ('component-bom component.id=' || coalesce("new"."id"::text, '') COLLATE "C") END,
+                CASE TG_OP WHEN 'INSERT' THEN ('component-bom component.id=' || coalesce("new"."id"::text, '') COLLATE "C") ELSE ('component-bom component.id=' || coalesce("old"."id"::text, '') COLLATE "C") END INTO driftstop_new, driftstop_old;
+            IF starts_with(TG_NAME, 'driftstop_0_') THEN
+              IF driftstop_new = driftstop_old
+                AND coalesce(current_setting('driftstop.due_turn', true), '') IN ('', driftstop_new) THEN
+                driftstop_new := set_config('driftstop.due_turn', driftstop_new, true);
+              ELSE
+                INSERT INTO "driftstop"."due_turns" SELECT pg_current_xact_id(), name
+                FROM unnest(ARRAY[driftstop_new, driftstop_old, current_setting('driftstop.due_turn', true)]) AS name
+                WHERE name NOT IN ('', '*') ON CONFLICT DO NOTHING;
+                driftstop_new := set_config('driftstop.due_turn', '*', true);
+              END IF;
+              RETURN NULL;
+            END IF;
+            IF current_setting('driftstop.due_turn', true) = '*' THEN
+              WITH driftstop_due AS (
+                DELETE FROM "driftstop"."due_turns" WHERE holder = pg_current_xact_id() RETURNING name)
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT name COLLATE "C", pg_current_xact_id() FROM driftstop_due ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+              PERFORM set_config('driftstop.due_turn', '', true);
+            END IF;
+            IF driftstop_new <> driftstop_old THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[driftstop_new, driftstop_old]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (driftstop_new, pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
+            RETURN NULL;
+          END;
+        END IF;
+        IF TG_OP = 'INSERT' AND ((SELECT new."lifecycle_status" = 'active' FROM (SELECT "new"."lifecycle_status") AS "component_version"))
+          OR TG_OP = 'UPDATE' AND ((("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status")) AND ((SELECT new."lifecycle_status" = 'active' FROM (SELECT "new"."lifecycle_status") AS "component_version"))) THEN
+            LOCK TABLE "public"."component" IN ACCESS SHARE MODE;
+            IF TG_OP = 'UPDATE' AND ('component-bom component.id=' || coalesce("new"."component_id"::text, '') COLLATE "C") <> ('component-bom component.id=' || coalesce("old"."component_id"::text, '') COLLATE "C") THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[('component-bom component.id=' || coalesce("new"."component_id"::text, '') COLLATE "C"), ('component-bom component.id=' || coalesce("old"."component_id"::text, '') COLLATE "C")]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (('component-bom component.id=' || coalesce("new"."component_id"::text, '') COLLATE "C"), pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
         END IF;
         IF TG_OP = 'INSERT' THEN
           IF (CASE WHEN ((SELECT new."lifecycle_status" = 'active' FROM (SELECT "new"."lifecycle_status") AS "component_version")) AND ((SELECT NOT EXISTS (
@@ -2628,10 +3171,70 @@ functions:
       DECLARE
         driftstop_refusal jsonb;
       BEGIN
-        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        IF TG_NARGS = 0 THEN
+          DECLARE
+            driftstop_new text;
+            driftstop_old text;
+          BEGIN
+              SELECT CASE TG_OP WHEN 'DELETE' THEN ('component-bom publication.id=' || coalesce("old"."publication_id"::text, '') COLLATE "C") ELSE ('component-bom publication.id=' || coalesce("new"."publication_id"::text, '') COLLATE "C") END,
+                CASE TG_OP WHEN 'INSERT' THEN ('component-bom publication.id=' || coalesce("new"."publication_id"::text, '') COLLATE "C") ELSE ('component-bom publication.id=' || coalesce("old"."publication_id"::text, '') COLLATE "C") END INTO driftstop_new, driftstop_old;
+            IF starts_with(TG_NAME, 'driftstop_0_') THEN
+              IF driftstop_new = driftstop_old
+                AND coalesce(current_setting('driftstop.due_turn', true), '') IN ('', driftstop_new) THEN
+                driftstop_new := set_config('driftstop.due_turn', driftstop_new, true);
+              ELSE
+                INSERT INTO "driftstop"."due_turns" SELECT pg_current_xact_id(), name
+                FROM unnest(ARRAY[driftstop_new, driftstop_old, current_setting('driftstop.due_turn', true)]) AS name
+                WHERE name NOT IN ('', '*') ON CONFLICT DO NOTHING;
+                driftstop_new := set_config('driftstop.due_turn', '*', true);
+              END IF;
+              RETURN NULL;
+            END IF;
+            IF current_setting('driftstop.due_turn', true) = '*' THEN
+              WITH driftstop_due AS (
+                DELETE FROM "driftstop"."due_turns" WHERE holder = pg_current_xact_id() RETURNING name)
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT name COLLATE "C", pg_current_xact_id() FROM driftstop_due ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+              PERFORM set_config('driftstop.due_turn', '', true);
+            END IF;
+            IF driftstop_new <> driftstop_old THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[driftstop_new, driftstop_old]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (driftstop_new, pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
+            RETURN NULL;
+          END;
+        END IF;
+        IF TG_OP = 'UPDATE' AND ("new"."id" IS DISTINCT FROM "old"."id")
+          OR TG_OP = 'DELETE' AND (true)
+          OR TG_OP = 'TRUNCATE' THEN
+            LOCK TABLE "public"."bom_entry" IN ACCESS SHARE MODE;
+            IF TG_OP = 'TRUNCATE' THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT ('component-bom publication.id=' || coalesce("old"."id"::text, '') COLLATE "C"), pg_current_xact_id() FROM "public"."publication" AS old ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+            IF TG_OP = 'UPDATE' AND ('component-bom publication.id=' || coalesce("new"."id"::text, '') COLLATE "C") <> ('component-bom publication.id=' || coalesce("old"."id"::text, '') COLLATE "C") THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[('component-bom publication.id=' || coalesce("new"."id"::text, '') COLLATE "C"), ('component-bom publication.id=' || coalesce("old"."id"::text, '') COLLATE "C")]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (CASE TG_OP WHEN 'DELETE' THEN ('component-bom publication.id=' || coalesce("old"."id"::text, '') COLLATE "C") ELSE ('component-bom publication.id=' || coalesce("new"."id"::text, '') COLLATE "C") END, pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
+            END IF;
         END IF;
         IF TG_OP = 'UPDATE' THEN
           IF (CASE WHEN ("new"."id" IS DISTINCT FROM "old"."id") AND ((SELECT old."lifecycle_status"::text IN ('enacted', 'superseded', 'retired')
@@ -2705,10 +3308,61 @@ functions:
     body: |-
       #variable_conflict use_column
       BEGIN
-        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        IF TG_NARGS = 0 THEN
+          DECLARE
+            driftstop_new text;
+            driftstop_old text;
+          BEGIN
+              SELECT CASE TG_OP WHEN 'DELETE' THEN ('component-bom component.id=' || coalesce("old"."component_id"::text, '') COLLATE "C") ELSE ('component-bom component.id=' || coalesce("new"."component_id"::text, '') COLLATE "C") END,
+                CASE TG_OP WHEN 'INSERT' THEN ('component-bom component.id=' || coalesce("new"."component_id"::text, '') COLLATE "C") ELSE ('component-bom component.id=' || coalesce("old"."component_id"::text, '') COLLATE "C") END INTO driftstop_new, driftstop_old;
+            IF starts_with(TG_NAME, 'driftstop_0_') THEN
+              IF driftstop_new = driftstop_old
+                AND coalesce(current_setting('driftstop.due_turn', true), '') IN ('', driftstop_new) THEN
+                driftstop_new := set_config('driftstop.due_turn', driftstop_new, true);
+              ELSE
+                INSERT INTO "driftstop"."due_turns" SELECT pg_current_xact_id(), name
+                FROM unnest(ARRAY[driftstop_new, driftstop_old, current_setting('driftstop.due_turn', true)]) AS name
+                WHERE name NOT IN ('', '*') ON CONFLICT DO NOTHING;
+                driftstop_new := set_config('driftstop.due_turn', '*', true);
+              END IF;
+              RETURN NULL;
+            END IF;
+            IF current_setting('driftstop.due_turn', true) = '*' THEN
+              WITH driftstop_due AS (
+                DELETE FROM "driftstop"."due_turns" WHERE holder = pg_current_xact_id() RETURNING name)
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT name COLLATE "C", pg_current_xact_id() FROM driftstop_due ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+              PERFORM set_config('driftstop.due_turn', '', true);
+            END IF;
+            IF driftstop_new <> driftstop_old THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[driftstop_new, driftstop_old]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (driftstop_new, pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
+            RETURN NULL;
+          END;
+        END IF;
+        IF TG_OP = 'UPDATE' AND ((SELECT new."lifecycle_status" = 'retired' FROM (SELECT "new"."lifecycle_status") AS "component")) THEN
+            LOCK TABLE "public"."component_version" IN ACCESS SHARE MODE;
+            IF TG_OP = 'UPDATE' AND ('component-bom component.id=' || coalesce("new"."id"::text, '') COLLATE "C") <> ('component-bom component.id=' || coalesce("old"."id"::text, '') COLLATE "C") THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[('component-bom component.id=' || coalesce("new"."id"::text, '') COLLATE "C"), ('component-bom component.id=' || coalesce("old"."id"::text, '') COLLATE "C")]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (('component-bom component.id=' || coalesce("new"."id"::text, '') COLLATE "C"), pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
         END IF;
         IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
         IF (CASE WHEN ((SELECT new."lifecycle_status" = 'retired' FROM (SELECT "new"."lifecycle_status") AS "component")) AND ((TG_OP = 'INSERT') OR ((TG_OP = 'UPDATE') AND (("new"."id" IS DISTINCT FROM "old"."id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status"))))
@@ -2732,10 +3386,62 @@ functions:
       DECLARE
         driftstop_refusal jsonb;
       BEGIN
-        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        IF TG_NARGS = 0 THEN
+          DECLARE
+            driftstop_new text;
+            driftstop_old text;
+          BEGIN
+              SELECT CASE TG_OP WHEN 'DELETE' THEN ('component-bom reuse_decision.id=' || coalesce("old"."id"::text, '') COLLATE "C") ELSE ('component-bom reuse_decision.id=' || coalesce("new"."id"::text, '') COLLATE "C") END,
+                CASE TG_OP WHEN 'INSERT' THEN ('component-bom reuse_decision.id=' || coalesce("new"."id"::text, '') COLLATE "C") ELSE ('component-bom reuse_decision.id=' || coalesce("old"."id"::text, '') COLLATE "C") END INTO driftstop_new, driftstop_old;
+            IF starts_with(TG_NAME, 'driftstop_0_') THEN
+              IF driftstop_new = driftstop_old
+                AND coalesce(current_setting('driftstop.due_turn', true), '') IN ('', driftstop_new) THEN
+                driftstop_new := set_config('driftstop.due_turn', driftstop_new, true);
+              ELSE
+                INSERT INTO "driftstop"."due_turns" SELECT pg_current_xact_id(), name
+                FROM unnest(ARRAY[driftstop_new, driftstop_old, current_setting('driftstop.due_turn', true)]) AS name
+                WHERE name NOT IN ('', '*') ON CONFLICT DO NOTHING;
+                driftstop_new := set_config('driftstop.due_turn', '*', true);
+              END IF;
+              RETURN NULL;
+            END IF;
+            IF current_setting('driftstop.due_turn', true) = '*' THEN
+              WITH driftstop_due AS (
+                DELETE FROM "driftstop"."due_turns" WHERE holder = pg_current_xact_id() RETURNING name)
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT name COLLATE "C", pg_current_xact_id() FROM driftstop_due ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+              PERFORM set_config('driftstop.due_turn', '', true);
+            END IF;
+            IF driftstop_new <> driftstop_old THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[driftstop_new, driftstop_old]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (driftstop_new, pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
+            RETURN NULL;
+          END;
+        END IF;
+        IF TG_OP = 'INSERT' AND (true)
+          OR TG_OP = 'UPDATE' AND ("new"."reuse_decision_id" IS DISTINCT FROM "old"."reuse_decision_id") THEN
+            LOCK TABLE "public"."reuse_decision" IN ACCESS SHARE MODE;
+            IF TG_OP = 'UPDATE' AND ('component-bom reuse_decision.id=' || coalesce("new"."reuse_decision_id"::text, '') COLLATE "C") <> ('component-bom reuse_decision.id=' || coalesce("old"."reuse_decision_id"::text, '') COLLATE "C") THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[('component-bom reuse_decision.id=' || coalesce("new"."reuse_decision_id"::text, '') COLLATE "C"), ('component-bom reuse_decision.id=' || coalesce("old"."reuse_decision_id"::text, '') COLLATE "C")]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (('component-bom reuse_decision.id=' || coalesce("new"."reuse_decision_id"::text, '') COLLATE "C"), pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
         END IF;
         IF TG_OP = 'INSERT' THEN
           IF (CASE WHEN (SELECT EXISTS (
@@ -2821,10 +3527,62 @@ functions:
       DECLARE
         driftstop_refusal jsonb;
       BEGIN
-        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        IF TG_NARGS = 0 THEN
+          DECLARE
+            driftstop_new text;
+            driftstop_old text;
+          BEGIN
+              SELECT CASE TG_OP WHEN 'DELETE' THEN ('component-bom change_set_subject.component_id=' || coalesce("old"."component_id"::text, '') COLLATE "C") ELSE ('component-bom change_set_subject.component_id=' || coalesce("new"."component_id"::text, '') COLLATE "C") END,
+                CASE TG_OP WHEN 'INSERT' THEN ('component-bom change_set_subject.component_id=' || coalesce("new"."component_id"::text, '') COLLATE "C") ELSE ('component-bom change_set_subject.component_id=' || coalesce("old"."component_id"::text, '') COLLATE "C") END INTO driftstop_new, driftstop_old;
+            IF starts_with(TG_NAME, 'driftstop_0_') THEN
+              IF driftstop_new = driftstop_old
+                AND coalesce(current_setting('driftstop.due_turn', true), '') IN ('', driftstop_new) THEN
+                driftstop_new := set_config('driftstop.due_turn', driftstop_new, true);
+              ELSE
+                INSERT INTO "driftstop"."due_turns" SELECT pg_current_xact_id(), name
+                FROM unnest(ARRAY[driftstop_new, driftstop_old, current_setting('driftstop.due_turn', true)]) AS name
+                WHERE name NOT IN ('', '*') ON CONFLICT DO NOTHING;
+                driftstop_new := set_config('driftstop.due_turn', '*', true);
+              END IF;
+              RETURN NULL;
+            END IF;
+            IF current_setting('driftstop.due_turn', true) = '*' THEN
+              WITH driftstop_due AS (
+                DELETE FROM "driftstop"."due_turns" WHERE holder = pg_current_xact_id() RETURNING name)
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT name COLLATE "C", pg_current_xact_id() FROM driftstop_due ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+              PERFORM set_config('driftstop.due_turn', '', true);
+            END IF;
+            IF driftstop_new <> driftstop_old THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[driftstop_new, driftstop_old]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (driftstop_new, pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
+            RETURN NULL;
+          END;
+        END IF;
+        IF TG_OP = 'INSERT' AND ((SELECT new."component_version_id" IS NOT NULL AND new."component_id" IS NOT NULL FROM (SELECT "new"."component_id", "new"."component_version_id") AS "change_set_subject"))
+          OR TG_OP = 'UPDATE' AND ((("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."component_version_id" IS DISTINCT FROM "old"."component_version_id")) AND ((SELECT new."component_version_id" IS NOT NULL AND new."component_id" IS NOT NULL FROM (SELECT "new"."component_id", "new"."component_version_id") AS "change_set_subject"))) THEN
+            LOCK TABLE "public"."component_version" IN ACCESS SHARE MODE;
+            IF TG_OP = 'UPDATE' AND ('component-bom change_set_subject.component_id=' || coalesce("new"."component_id"::text, '') COLLATE "C") <> ('component-bom change_set_subject.component_id=' || coalesce("old"."component_id"::text, '') COLLATE "C") THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[('component-bom change_set_subject.component_id=' || coalesce("new"."component_id"::text, '') COLLATE "C"), ('component-bom change_set_subject.component_id=' || coalesce("old"."component_id"::text, '') COLLATE "C")]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (('component-bom change_set_subject.component_id=' || coalesce("new"."component_id"::text, '') COLLATE "C"), pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
         END IF;
         IF TG_OP = 'INSERT' THEN
           IF (CASE WHEN ((SELECT new."component_version_id" IS NOT NULL AND new."component_id" IS NOT NULL FROM (SELECT "new"."component_id", "new"."component_version_id") AS "change_set_subject")) AND ((SELECT EXISTS (
@@ -2950,10 +3708,62 @@ functions:
       DECLARE
         driftstop_refusal jsonb;
       BEGIN
-        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        IF TG_NARGS = 0 THEN
+          DECLARE
+            driftstop_new text;
+            driftstop_old text;
+          BEGIN
+              SELECT CASE TG_OP WHEN 'DELETE' THEN ('component-bom reuse_decision.id=' || coalesce("old"."id"::text, '') COLLATE "C") ELSE ('component-bom reuse_decision.id=' || coalesce("new"."id"::text, '') COLLATE "C") END,
+                CASE TG_OP WHEN 'INSERT' THEN ('component-bom reuse_decision.id=' || coalesce("new"."id"::text, '') COLLATE "C") ELSE ('component-bom reuse_decision.id=' || coalesce("old"."id"::text, '') COLLATE "C") END INTO driftstop_new, driftstop_old;
+            IF starts_with(TG_NAME, 'driftstop_0_') THEN
+              IF driftstop_new = driftstop_old
+                AND coalesce(current_setting('driftstop.due_turn', true), '') IN ('', driftstop_new) THEN
+                driftstop_new := set_config('driftstop.due_turn', driftstop_new, true);
+              ELSE
+                INSERT INTO "driftstop"."due_turns" SELECT pg_current_xact_id(), name
+                FROM unnest(ARRAY[driftstop_new, driftstop_old, current_setting('driftstop.due_turn', true)]) AS name
+                WHERE name NOT IN ('', '*') ON CONFLICT DO NOTHING;
+                driftstop_new := set_config('driftstop.due_turn', '*', true);
+              END IF;
+              RETURN NULL;
+            END IF;
+            IF current_setting('driftstop.due_turn', true) = '*' THEN
+              WITH driftstop_due AS (
+                DELETE FROM "driftstop"."due_turns" WHERE holder = pg_current_xact_id() RETURNING name)
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT name COLLATE "C", pg_current_xact_id() FROM driftstop_due ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+              PERFORM set_config('driftstop.due_turn', '', true);
+            END IF;
+            IF driftstop_new <> driftstop_old THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[driftstop_new, driftstop_old]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (driftstop_new, pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
+            RETURN NULL;
+          END;
+        END IF;
+        IF TG_OP = 'INSERT' AND ((SELECT new."base_component_id" IS NOT NULL FROM (SELECT "new"."base_component_id") AS "component"))
+          OR TG_OP = 'UPDATE' AND ((("new"."reuse_decision_id" IS DISTINCT FROM "old"."reuse_decision_id") OR ("new"."base_component_id" IS DISTINCT FROM "old"."base_component_id")) AND ((SELECT new."base_component_id" IS NOT NULL FROM (SELECT "new"."base_component_id") AS "component"))) THEN
+            LOCK TABLE "public"."reuse_decision" IN ACCESS SHARE MODE;
+            IF TG_OP = 'UPDATE' AND ('component-bom reuse_decision.id=' || coalesce("new"."reuse_decision_id"::text, '') COLLATE "C") <> ('component-bom reuse_decision.id=' || coalesce("old"."reuse_decision_id"::text, '') COLLATE "C") THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[('component-bom reuse_decision.id=' || coalesce("new"."reuse_decision_id"::text, '') COLLATE "C"), ('component-bom reuse_decision.id=' || coalesce("old"."reuse_decision_id"::text, '') COLLATE "C")]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (('component-bom reuse_decision.id=' || coalesce("new"."reuse_decision_id"::text, '') COLLATE "C"), pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
         END IF;
         IF TG_OP = 'INSERT' THEN
           IF (CASE WHEN ((SELECT new."base_component_id" IS NOT NULL FROM (SELECT "new"."base_component_id") AS "component")) AND ((SELECT NOT EXISTS (
@@ -2992,6 +3802,9 @@ functions:
     - search_path=public, pg_temp
     body: |-
       #variable_conflict use_column
+      DECLARE
+        driftstop_search text;
+        driftstop_stored record;
       BEGIN
         IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
         IF (CASE WHEN (SELECT new."lifecycle_status" = 'active' AND old."lifecycle_status" IS DISTINCT FROM 'active' FROM (SELECT "new"."lifecycle_status") AS "component_version")
@@ -3000,6 +3813,50 @@ functions:
              WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
                AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
                  WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+          IF TG_OP = 'INSERT' AND has_table_privilege(TG_RELID, 'SELECT')
+              AND (current_setting('row_security')::boolean OR NOT row_security_active(TG_RELID)) THEN
+            driftstop_search := (
+              SELECT string_agg(format('SELECT true AS is_there, %s AS value FROM ONLY %s WHERE %s',
+                '"activated_at"'::text, TG_RELID::regclass, key.matches), ' UNION ALL ') || ' LIMIT 1'
+              FROM pg_index i, LATERAL (
+                SELECT array_agg(attname::text) AS names,
+                  format('FROM (SELECT %s FROM (SELECT ($1).*) AS sent) AS sent WHERE %s',
+                    string_agg(format('%s AS %I', coalesce(pg_get_expr(adbin, adrelid),
+                      quote_ident(attname)), attname), ', '),
+                    coalesce(pg_get_expr(i.indpred, i.indrelid), 'true')) AS source
+                FROM pg_attribute
+                LEFT JOIN pg_attrdef ON attgenerated <> '' AND (adrelid, adnum) = (attrelid, attnum)
+                WHERE attrelid = i.indrelid AND attnum > 0 AND (
+                  attnum = ANY ((i.indkey::int2[])[0:i.indnkeyatts - 1])
+                  OR concat(i.indexprs, i.indpred) LIKE concat('%:varattno ', attnum, ' %'))
+              ) AS sent, LATERAL (
+                SELECT concat_ws(' AND ', pg_get_expr(i.indpred, i.indrelid), string_agg(format(
+                  '((%1$s) OPERATOR(%2$s.=) (SELECT %1$s %3$s)' || CASE
+                    WHEN pg_get_indexdef(i.indexrelid) LIKE '% NULLS NOT DISTINCT%'
+                    THEN ' OR (%1$s) IS NULL AND (SELECT (%1$s) IS NULL %3$s))' ELSE ')' END,
+                  pg_get_indexdef(i.indexrelid, part, false),
+                  (SELECT opcnamespace::regnamespace FROM pg_opclass WHERE oid = i.indclass[part - 1]),
+                  sent.source), ' AND ')) AS matches
+                FROM generate_series(1, i.indnkeyatts) AS part
+              ) AS key
+              WHERE i.indrelid = TG_RELID AND i.indisunique AND i.indisvalid AND i.indimmediate
+                AND NOT sent.names && ARRAY['activated_at']::text[] AND NOT EXISTS (
+                  SELECT FROM pg_trigger t, regexp_matches(
+                    (SELECT prosrc FROM pg_proc WHERE oid = t.tgfoid),
+                    '\mnew"?\."?([^".:=]*[^".:=\s])"?\s*:=|(?:;|begin|then|else)\s+new\."?(\w+)'
+                      '|(?:\mset|,) "([^"]+)" = cast\(', 'gi'
+                  ) AS assigned
+                  WHERE t.tgrelid = TG_RELID AND t.tgtype & 7 = 7 AND t.tgname > TG_NAME
+                    AND sent.names && (assigned || lower(assigned::text)::text[])));
+            IF driftstop_search IS NOT NULL THEN
+              EXECUTE driftstop_search INTO driftstop_stored USING NEW;
+              IF driftstop_stored.is_there THEN
+                "new"."activated_at" := driftstop_stored.value;
+                IF "new"."activated_at" IS NULL THEN "new"."activated_at" := CAST((now()) AS timestamp with time zone); END IF;
+                RETURN NEW;
+              END IF;
+            END IF;
+          END IF;
           "new"."activated_at" := CAST((now()) AS timestamp with time zone);
         END IF;
         RETURN NEW;
@@ -3123,11 +3980,65 @@ functions:
     - row_security=off
     body: |-
       #variable_conflict use_column
+      DECLARE
+        driftstop_search text;
+        driftstop_stored record;
       BEGIN
-        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        IF TG_NARGS = 0 THEN
+          DECLARE
+            driftstop_new text;
+            driftstop_old text;
+          BEGIN
+              driftstop_new := CASE TG_OP WHEN 'DELETE' THEN ('component-bom component_version.component_id=' || coalesce("old"."component_id"::text, '') COLLATE "C") ELSE ('component-bom component_version.component_id=' || coalesce("new"."component_id"::text, '') COLLATE "C") END;
+              driftstop_old := CASE TG_OP WHEN 'INSERT' THEN ('component-bom component_version.component_id=' || coalesce("new"."component_id"::text, '') COLLATE "C") ELSE ('component-bom component_version.component_id=' || coalesce("old"."component_id"::text, '') COLLATE "C") END;
+            IF starts_with(TG_NAME, 'driftstop_0_') THEN
+              IF driftstop_new = driftstop_old
+                AND coalesce(current_setting('driftstop.due_turn', true), '') IN ('', driftstop_new) THEN
+                driftstop_new := set_config('driftstop.due_turn', driftstop_new, true);
+              ELSE
+                INSERT INTO "driftstop"."due_turns" SELECT pg_current_xact_id(), name
+                FROM unnest(ARRAY[driftstop_new, driftstop_old, current_setting('driftstop.due_turn', true)]) AS name
+                WHERE name NOT IN ('', '*') ON CONFLICT DO NOTHING;
+                driftstop_new := set_config('driftstop.due_turn', '*', true);
+              END IF;
+              RETURN NULL;
+            END IF;
+            IF current_setting('driftstop.due_turn', true) = '*' THEN
+              WITH driftstop_due AS (
+                DELETE FROM "driftstop"."due_turns" WHERE holder = pg_current_xact_id() RETURNING name)
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT name COLLATE "C", pg_current_xact_id() FROM driftstop_due ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+              PERFORM set_config('driftstop.due_turn', '', true);
+            END IF;
+            IF driftstop_new <> driftstop_old THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[driftstop_new, driftstop_old]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (driftstop_new, pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
+            RETURN NULL;
+          END;
+        END IF;
+        IF TG_OP = 'INSERT' AND (true) THEN
+            LOCK TABLE "public"."component_version" IN ACCESS SHARE MODE;
+            IF TG_OP = 'UPDATE' AND ('component-bom component_version.component_id=' || coalesce("new"."component_id"::text, '') COLLATE "C") <> ('component-bom component_version.component_id=' || coalesce("old"."component_id"::text, '') COLLATE "C") THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[('component-bom component_version.component_id=' || coalesce("new"."component_id"::text, '') COLLATE "C"), ('component-bom component_version.component_id=' || coalesce("old"."component_id"::text, '') COLLATE "C")]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (('component-bom component_version.component_id=' || coalesce("new"."component_id"::text, '') COLLATE "C"), pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
         END IF;
         IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
         IF (CASE WHEN true
@@ -3136,6 +4047,49 @@ functions:
              WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
                AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
                  WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+          IF TG_OP = 'INSERT' AND has_table_privilege(TG_RELID, 'SELECT')
+              AND (current_setting('row_security')::boolean OR NOT row_security_active(TG_RELID)) THEN
+            driftstop_search := (
+              SELECT string_agg(format('SELECT true AS is_there, %s AS value FROM ONLY %s WHERE %s',
+                '"version_number"'::text, TG_RELID::regclass, key.matches), ' UNION ALL ') || ' LIMIT 1'
+              FROM pg_index i, LATERAL (
+                SELECT array_agg(attname::text) AS names,
+                  format('FROM (SELECT %s FROM (SELECT ($1).*) AS sent) AS sent WHERE %s',
+                    string_agg(format('%s AS %I', coalesce(pg_get_expr(adbin, adrelid),
+                      quote_ident(attname)), attname), ', '),
+                    coalesce(pg_get_expr(i.indpred, i.indrelid), 'true')) AS source
+                FROM pg_attribute
+                LEFT JOIN pg_attrdef ON attgenerated <> '' AND (adrelid, adnum) = (attrelid, attnum)
+                WHERE attrelid = i.indrelid AND attnum > 0 AND (
+                  attnum = ANY ((i.indkey::int2[])[0:i.indnkeyatts - 1])
+                  OR concat(i.indexprs, i.indpred) LIKE concat('%:varattno ', attnum, ' %'))
+              ) AS sent, LATERAL (
+                SELECT concat_ws(' AND ', pg_get_expr(i.indpred, i.indrelid), string_agg(format(
+                  '((%1$s) OPERATOR(%2$s.=) (SELECT %1$s %3$s)' || CASE
+                    WHEN pg_get_indexdef(i.indexrelid) LIKE '% NULLS NOT DISTINCT%'
+                    THEN ' OR (%1$s) IS NULL AND (SELECT (%1$s) IS NULL %3$s))' ELSE ')' END,
+                  pg_get_indexdef(i.indexrelid, part, false),
+                  (SELECT opcnamespace::regnamespace FROM pg_opclass WHERE oid = i.indclass[part - 1]),
+                  sent.source), ' AND ')) AS matches
+                FROM generate_series(1, i.indnkeyatts) AS part
+              ) AS key
+              WHERE i.indrelid = TG_RELID AND i.indisunique AND i.indisvalid AND i.indimmediate
+                AND NOT sent.names && ARRAY['version_number']::text[] AND NOT EXISTS (
+                  SELECT FROM pg_trigger t, regexp_matches(
+                    (SELECT prosrc FROM pg_proc WHERE oid = t.tgfoid),
+                    '\mnew"?\."?([^".:=]*[^".:=\s])"?\s*:=|(?:;|begin|then|else)\s+new\."?(\w+)'
+                      '|(?:\mset|,) "([^"]+)" = cast\(', 'gi'
+                  ) AS assigned
+                  WHERE t.tgrelid = TG_RELID AND t.tgtype & 7 = 7 AND t.tgname > TG_NAME
+                    AND sent.names && (assigned || lower(assigned::text)::text[])));
+            IF driftstop_search IS NOT NULL THEN
+              EXECUTE driftstop_search INTO driftstop_stored USING NEW;
+              IF driftstop_stored.is_there THEN
+                "new"."version_number" := driftstop_stored.value;
+                RETURN NEW;
+              END IF;
+            END IF;
+          END IF;
           "new"."version_number" := CAST((SELECT (SELECT coalesce(max(v."version_number"), 0) + 1
        FROM "component_version" v
        WHERE v."component_id" = new."component_id") FROM (SELECT "new"."component_id") AS "component_version") AS integer);
@@ -3149,11 +4103,66 @@ functions:
     - row_security=off
     body: |-
       #variable_conflict use_column
+      DECLARE
+        driftstop_search text;
+        driftstop_stored record;
       BEGIN
-        IF TG_LEVEL = 'STATEMENT' AND TG_WHEN = 'BEFORE' THEN
-          INSERT INTO "driftstop"."turns" AS turn (name, holder) VALUES ('component-bom', pg_current_xact_id())
-          ON CONFLICT (name) DO UPDATE SET holder = excluded.holder WHERE turn.holder <> excluded.holder;
-          IF TG_OP <> 'TRUNCATE' OR TG_NARGS = 0 THEN RETURN NULL; END IF;
+        IF TG_NARGS = 0 THEN
+          DECLARE
+            driftstop_new text;
+            driftstop_old text;
+          BEGIN
+              driftstop_new := CASE TG_OP WHEN 'DELETE' THEN ('component-bom component_version.component_id=' || coalesce("old"."component_id"::text, '') COLLATE "C") ELSE ('component-bom component_version.component_id=' || coalesce("new"."component_id"::text, '') COLLATE "C") END;
+              driftstop_old := CASE TG_OP WHEN 'INSERT' THEN ('component-bom component_version.component_id=' || coalesce("new"."component_id"::text, '') COLLATE "C") ELSE ('component-bom component_version.component_id=' || coalesce("old"."component_id"::text, '') COLLATE "C") END;
+            IF starts_with(TG_NAME, 'driftstop_0_') THEN
+              IF driftstop_new = driftstop_old
+                AND coalesce(current_setting('driftstop.due_turn', true), '') IN ('', driftstop_new) THEN
+                driftstop_new := set_config('driftstop.due_turn', driftstop_new, true);
+              ELSE
+                INSERT INTO "driftstop"."due_turns" SELECT pg_current_xact_id(), name
+                FROM unnest(ARRAY[driftstop_new, driftstop_old, current_setting('driftstop.due_turn', true)]) AS name
+                WHERE name NOT IN ('', '*') ON CONFLICT DO NOTHING;
+                driftstop_new := set_config('driftstop.due_turn', '*', true);
+              END IF;
+              RETURN NULL;
+            END IF;
+            IF current_setting('driftstop.due_turn', true) = '*' THEN
+              WITH driftstop_due AS (
+                DELETE FROM "driftstop"."due_turns" WHERE holder = pg_current_xact_id() RETURNING name)
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT name COLLATE "C", pg_current_xact_id() FROM driftstop_due ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+              PERFORM set_config('driftstop.due_turn', '', true);
+            END IF;
+            IF driftstop_new <> driftstop_old THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[driftstop_new, driftstop_old]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (driftstop_new, pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
+            RETURN NULL;
+          END;
+        END IF;
+        IF TG_OP = 'INSERT' AND ((SELECT new."lifecycle_status" = 'active' FROM (SELECT "new"."lifecycle_status") AS "component_version"))
+          OR TG_OP = 'UPDATE' AND ((SELECT new."lifecycle_status" = 'active' FROM (SELECT "new"."lifecycle_status") AS "component_version")) THEN
+            LOCK TABLE "public"."component_version" IN ACCESS SHARE MODE;
+            IF TG_OP = 'UPDATE' AND ('component-bom component_version.component_id=' || coalesce("new"."component_id"::text, '') COLLATE "C") <> ('component-bom component_version.component_id=' || coalesce("old"."component_id"::text, '') COLLATE "C") THEN
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              SELECT DISTINCT driftstop_name COLLATE "C", pg_current_xact_id() FROM unnest(ARRAY[('component-bom component_version.component_id=' || coalesce("new"."component_id"::text, '') COLLATE "C"), ('component-bom component_version.component_id=' || coalesce("old"."component_id"::text, '') COLLATE "C")]) AS driftstop_name ORDER BY 1
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            ELSE
+              INSERT INTO "driftstop"."turns" AS turn (name, holder)
+              VALUES (('component-bom component_version.component_id=' || coalesce("new"."component_id"::text, '') COLLATE "C"), pg_current_xact_id())
+              ON CONFLICT (name) DO UPDATE SET holder = excluded.holder
+              WHERE turn.holder <> excluded.holder;
+            END IF;
         END IF;
         IF TG_LEVEL = 'STATEMENT' THEN RETURN NULL; END IF;
         IF (CASE WHEN ((SELECT new."lifecycle_status" = 'active' FROM (SELECT "new"."lifecycle_status") AS "component_version")) AND ((TG_OP = 'INSERT' AND NOT EXISTS (SELECT FROM "public"."component_version" WHERE ("component_version"."id") = ("new"."id"))) OR ((TG_OP = 'UPDATE') AND (("new"."component_id" IS DISTINCT FROM "old"."component_id") OR ("new"."lifecycle_status" IS DISTINCT FROM "old"."lifecycle_status") OR ("new"."id" IS DISTINCT FROM "old"."id"))))
@@ -3162,6 +4171,49 @@ functions:
              WHERE ((now() AT TIME ZONE 'UTC')::date > (driftstop_excuse ->> 'until')::date) IS NOT TRUE
                AND NOT EXISTS (SELECT FROM jsonb_each(driftstop_excuse -> 'scope') AS driftstop_scope
                  WHERE (driftstop_scope.value ? (to_jsonb(new.*) ->> driftstop_scope.key)) IS NOT TRUE)) IS NULL END) THEN
+          IF TG_OP = 'INSERT' AND has_table_privilege(TG_RELID, 'SELECT')
+              AND (current_setting('row_security')::boolean OR NOT row_security_active(TG_RELID)) THEN
+            driftstop_search := (
+              SELECT string_agg(format('SELECT true AS is_there, %s AS value FROM ONLY %s WHERE %s',
+                'NULL'::text, TG_RELID::regclass, key.matches), ' UNION ALL ') || ' LIMIT 1'
+              FROM pg_index i, LATERAL (
+                SELECT array_agg(attname::text) AS names,
+                  format('FROM (SELECT %s FROM (SELECT ($1).*) AS sent) AS sent WHERE %s',
+                    string_agg(format('%s AS %I', coalesce(pg_get_expr(adbin, adrelid),
+                      quote_ident(attname)), attname), ', '),
+                    coalesce(pg_get_expr(i.indpred, i.indrelid), 'true')) AS source
+                FROM pg_attribute
+                LEFT JOIN pg_attrdef ON attgenerated <> '' AND (adrelid, adnum) = (attrelid, attnum)
+                WHERE attrelid = i.indrelid AND attnum > 0 AND (
+                  attnum = ANY ((i.indkey::int2[])[0:i.indnkeyatts - 1])
+                  OR concat(i.indexprs, i.indpred) LIKE concat('%:varattno ', attnum, ' %'))
+              ) AS sent, LATERAL (
+                SELECT concat_ws(' AND ', pg_get_expr(i.indpred, i.indrelid), string_agg(format(
+                  '((%1$s) OPERATOR(%2$s.=) (SELECT %1$s %3$s)' || CASE
+                    WHEN pg_get_indexdef(i.indexrelid) LIKE '% NULLS NOT DISTINCT%'
+                    THEN ' OR (%1$s) IS NULL AND (SELECT (%1$s) IS NULL %3$s))' ELSE ')' END,
+                  pg_get_indexdef(i.indexrelid, part, false),
+                  (SELECT opcnamespace::regnamespace FROM pg_opclass WHERE oid = i.indclass[part - 1]),
+                  sent.source), ' AND ')) AS matches
+                FROM generate_series(1, i.indnkeyatts) AS part
+              ) AS key
+              WHERE i.indrelid = TG_RELID AND i.indisunique AND i.indisvalid AND i.indimmediate
+                AND NOT sent.names && ARRAY['lifecycle_status']::text[] AND NOT EXISTS (
+                  SELECT FROM pg_trigger t, regexp_matches(
+                    (SELECT prosrc FROM pg_proc WHERE oid = t.tgfoid),
+                    '\mnew"?\."?([^".:=]*[^".:=\s])"?\s*:=|(?:;|begin|then|else)\s+new\."?(\w+)'
+                      '|(?:\mset|,) "([^"]+)" = cast\(', 'gi'
+                  ) AS assigned
+                  WHERE t.tgrelid = TG_RELID AND t.tgtype & 7 = 7 AND t.tgname > TG_NAME
+                    AND sent.names && (assigned || lower(assigned::text)::text[])));
+            IF driftstop_search IS NOT NULL THEN
+              EXECUTE driftstop_search INTO driftstop_stored USING NEW;
+              IF driftstop_stored.is_there THEN
+
+                RETURN NEW;
+              END IF;
+            END IF;
+          END IF;
           UPDATE "public"."component_version" SET "lifecycle_status" = CAST('superseded' AS text)
           WHERE ("component_id" = new."component_id" AND "lifecycle_status" = 'active') AND (to_jsonb("component_version"."lifecycle_status") IS DISTINCT FROM to_jsonb(CAST('superseded' AS text))) AND ((("component_version"."id") = ("old"."id")) IS NOT TRUE);
         END IF;

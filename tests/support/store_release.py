@@ -6,16 +6,19 @@ It wants driftstop.yaml, exceptions.yml and metadata.sql in that release's folde
 import json
 import tempfile
 from pathlib import Path
+from unittest import mock
 
 import procrastinate
 import psycopg
 
-from driftstop import __version__
+from driftstop import __version__, registrar
+from driftstop.demo.examples import dot_tools
 from driftstop.scratch.directus import create_directus_database
 from driftstop.scratch.postgres import Postgres
 from tests.support import ROOT
 from tests.support.cli import Cli
 from tests.support.prepare import DIRECTUS_VERSION
+from tests.support.registry import Registry, make_ready
 from tests.support.service import Service
 
 RELEASES = ROOT / "tests/fixtures" / "releases"
@@ -24,6 +27,8 @@ TABLES = """
 CREATE TABLE shops (id int PRIMARY KEY, name text, slug text, kind varchar(20), size int,
                     tags text, links json, main boolean, closed boolean);
 CREATE TABLE orders (id int PRIMARY KEY, code text, state text, size int, shop int, total numeric);
+CREATE TABLE posts (id int PRIMARY KEY, title text, state text);
+CREATE TABLE links (id int PRIMARY KEY, post int, tag int, note text, place int);
 INSERT INTO shops (id, name, slug, kind) VALUES (1, 'One', 'one', 'web');
 INSERT INTO orders VALUES (1, 'A', 'open', 1, 1, 1), (2, 'A', 'open', 1, 1, 500),
                           (3, 'B', 'lost', 1, 1, -1), (4, 'C', 'Done', 2, 1, 1)"""
@@ -37,6 +42,14 @@ FROM (SELECT 'pg_class'::regclass, oid FROM pg_class WHERE relkind = 'r'
         SELECT oid FROM pg_class WHERE relkind = 'r')) AS objects (catalog, oid),
      pg_identify_object(catalog, oid, 0)
 WHERE identity ~ '^driftstop.procrastinate_' AND identity !~ '\\[\\]$'"""
+
+# Later requests must not take the ids of those that are spent.
+REGISTERED_ROWS = """
+SELECT format(E'INSERT INTO dot_tools (code, name, status, file_path) VALUES (%L, %L, %L, %L);\\n',
+              code, name, status, file_path) FROM dot_tools WHERE code = 'DOT-A'
+UNION ALL
+SELECT format(E'ALTER SEQUENCE approval_requests_id_seq RESTART %s;\\n', max(id) + 1)
+FROM approval_requests ORDER BY 1"""
 
 
 def queue_migrations():
@@ -87,15 +100,45 @@ def store(folder, postgres, scratch):
         for (statement,) in db.execute(DROP_QUEUE).fetchall():
             db.execute(statement)
     (folder / "queue.txt").write_text(queue_migrations()[-1].name + "\n")
-    dump = scratch / "dump.sql"
-    flags = ("--inserts", "--no-owner", "--no-privileges", "--exclude-table=public.directus_*")
-    postgres.run_client("pg_dump", name, *flags, f"--file={dump}")
-    lines = dump.read_text().replace(f"{folder}/", "").splitlines(keepends=True)
-    kept = (line for line in lines if line.strip() and not line.startswith(("--", "\\")))
+    text = dump(postgres, name, scratch, "--exclude-table=public.directus_*")
     heading = f"-- Tables, backstops and store as release {__version__} left them. Never edit it.\n"
-    (folder / "database.sql").write_text(heading + "".join(kept))
+    (folder / "database.sql").write_text(heading + text.replace(f"{folder}/", ""))
+
+
+def dump(postgres, name, scratch, choice):
+    file = scratch / "dump.sql"
+    flags = ("--inserts", "--no-owner", "--no-privileges", choice, f"--file={file}")
+    postgres.run_client("pg_dump", name, *flags)
+    lines = file.read_text().splitlines(keepends=True)
+    return "".join(line for line in lines if line.strip() and not line.startswith(("--", "\\")))
+
+
+def store_ledger(folder, postgres, scratch):
+    """A pruned registration, and a revision of it, in the demo's registry."""
+    name = create_directus_database(postgres, DIRECTUS_VERSION)
+    dot_tools.load(postgres.url(name))
+    make_ready(postgres.url(name))
+    entries, row = [], None
+    with (
+        Registry(postgres.url(name), scratch) as registry,
+        mock.patch("socket.gethostname", return_value="worker-1"),
+    ):
+        for content, pruned in (("one", True), ("two", False)):
+            nonce = registry.nonce(content=content)
+            decision = registry.register(nonce, supersedes=row)
+            row = decision.row
+            if pruned:
+                registrar.prune(registry.db, registry.policy, 0)
+            entry = {"code": "DOT-A", "path": "bin/a", "content": content, "nonce": nonce}
+            entries.append(entry | {"pruned": pruned, "decision": decision.as_json()})
+        rows = "".join(statement for (statement,) in registry.sql(REGISTERED_ROWS))
+    (folder / "ledger.json").write_text(json.dumps(entries, indent=2) + "\n")
+    heading = f"-- A ledger as release {__version__} left it, and its rows. Never edit it.\n"
+    ledger = dump(postgres, name, scratch, "--schema=driftstop")
+    (folder / "ledger.sql").write_text(f"{heading}{rows}{ledger}RESET ALL;\n")
 
 
 if __name__ == "__main__":
     with Postgres(for_tests=True) as server, tempfile.TemporaryDirectory() as temporary:
         store(RELEASES / __version__, server, Path(temporary))
+        store_ledger(RELEASES / __version__, server, Path(temporary))

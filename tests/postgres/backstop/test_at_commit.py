@@ -117,7 +117,8 @@ CASES = {
     DONE: {
         "UPDATE posts SET title = 'T' WHERE id = 2": AT_COMMIT,
         "UPDATE posts SET rank = rank + 1; UPDATE posts SET rank = rank - 1": PASSES,
-        "UPDATE posts SET rank = 3; UPDATE posts SET rank = 2; UPDATE posts SET rank = 4": AT_COMMIT,
+        "UPDATE posts SET rank = 3; UPDATE posts SET rank = 2;"
+        " UPDATE posts SET rank = 4": AT_COMMIT,
         "UPDATE posts SET state = 'open'; DELETE FROM posts": AT_COMMIT,
         "DELETE FROM posts": AT_COMMIT,
         "SET CONSTRAINTS ALL IMMEDIATE; UPDATE posts SET rank = 9": AT_ONCE,
@@ -129,7 +130,7 @@ CASES = {
         "UPDATE links SET sort = 9; UPDATE posts SET state = 'open'": PASSES,
         "UPDATE links SET sort = 9": AT_COMMIT,
         "INSERT INTO links (id, post) VALUES (9, 2)": AT_COMMIT,
-        "INSERT INTO links (id, post) VALUES (9, 2); UPDATE links SET id = 8 WHERE id = 9": AT_COMMIT,
+        "INSERT INTO links VALUES (9, 2); UPDATE links SET id = 8 WHERE id = 9": AT_COMMIT,
         "DELETE FROM links": AT_COMMIT,
     },
 }

@@ -74,7 +74,7 @@ collections:
     indexes:
       bom_entry_component_id_idx: (component_id)
       bom_entry_component_version_id_idx: (component_version_id)
-      driftstop_bom_one_entry_each_de019ed5b06dc0fe: UNIQUE (publication_id, component_id)
+      driftstop_bom_one_entry_each_de019ed5ab0c0fd4: UNIQUE (publication_id, component_id)
     triggers:
       driftstop_0_bom_usage_type_004c144eaca716ee:
         definition: 'AFTER UPDATE ON bom_entry FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_bom_usage_type_004c144e1aa4471a(''[]'', ''[{"rule": "bom-usage-type", "code": "VALUE_OUT_OF_VOCABULARY", "table": "bom_entry", "message": "bom_entry.usage_type must be a code of usage_type_vocab whose lifecycle_status is active."}, {"rule": "bom-usage-type", "code": "VALUE_MISSING", "table": "bom_entry", "message": "bom_entry.usage_type is required."}]'')'
@@ -614,8 +614,9 @@ collections:
     constraints:
       component_pg_ref_component_id_fkey: FOREIGN KEY (component_id) REFERENCES component(id)
       driftstop_pg_ref_type_020843fcb371b270: CHECK ((pg_object_type = ANY (ARRAY['function'::text, 'trigger'::text, 'table'::text, 'view'::text, 'index'::text, 'type'::text])))
+      driftstop_pg_ref_unique_ead72b7f71e87cc8: EXCLUDE USING btree ((ARRAY[component_id]) WITH =, (ARRAY[pg_object_type]) WITH =, (ARRAY[pg_object_schema]) WITH =, (ARRAY[pg_object_name]) WITH =) DEFERRABLE INITIALLY DEFERRED
     indexes:
-      driftstop_pg_ref_unique_ead72b7f7efc3971: UNIQUE (component_id, pg_object_type, pg_object_schema, pg_object_name) NULLS NOT DISTINCT
+      driftstop_pg_ref_unique_ead72b7f71e87cc8: ((ARRAY[component_id]), (ARRAY[pg_object_type]), (ARRAY[pg_object_schema]), (ARRAY[pg_object_name]))
   component_type_vocab:
     stored_as: table
     primary_key:
@@ -787,13 +788,14 @@ collections:
         interface: input
     constraints:
       component_version_component_id_fkey: FOREIGN KEY (component_id) REFERENCES component(id)
+      driftstop_single_active_version_be42e96ea83e5f35: EXCLUDE USING btree (component_id WITH =, (true) WITH =) WHERE ((lifecycle_status = 'active'::text)) DEFERRABLE INITIALLY DEFERRED
       driftstop_version_review_states_fc827f5a02636f60: CHECK ((review_state = ANY (ARRAY['unreviewed'::text, 'in_review'::text, 'review_passed'::text, 'review_failed'::text, 'needs_re_review'::text])))
       driftstop_version_status_05a8e7e4adb27545: CHECK ((lifecycle_status = ANY (ARRAY['draft'::text, 'active'::text, 'deprecated'::text, 'superseded'::text, 'retired'::text])))
       driftstop_version_vector_states_b58bac3fc4b4a32f: CHECK ((vector_sync_status = ANY (ARRAY['pending'::text, 'synced'::text, 'stale'::text, 'error'::text, 'skip'::text])))
     indexes:
       component_version_lifecycle_status_idx: (lifecycle_status)
-      driftstop_single_active_version_be42e96e36f97a48: UNIQUE (component_id) WHERE (lifecycle_status = 'active'::text)
-      driftstop_version_number_unique_db9b7c8d8f5dc667: UNIQUE (component_id, version_number)
+      driftstop_single_active_version_be42e96ea83e5f35: (component_id, (true)) WHERE (lifecycle_status = 'active'::text)
+      driftstop_version_number_unique_db9b7c8d14894ac2: UNIQUE (component_id, version_number)
     triggers:
       driftstop_0_bom_consistency_a1d26f1822eeb6f9:
         definition: AFTER INSERT OR DELETE OR UPDATE ON component_version FOR EACH ROW EXECUTE FUNCTION driftstop.driftstop_bom_consistency_a1d26f181aa4f047()
@@ -1008,7 +1010,7 @@ collections:
       golden_path_member_component_version_id_fkey: FOREIGN KEY (component_version_id) REFERENCES component_version(id)
       golden_path_member_golden_path_id_fkey: FOREIGN KEY (golden_path_id) REFERENCES golden_path(id)
     indexes:
-      driftstop_golden_member_unique_e027eae931d75bc4: UNIQUE (golden_path_id, component_id)
+      driftstop_golden_member_unique_e027eae9b238f564: UNIQUE (golden_path_id, component_id)
       golden_path_member_component_id_idx: (component_id)
       golden_path_member_component_version_id_idx: (component_version_id)
     triggers:

@@ -97,7 +97,7 @@ CASES = {
     },
     MOVES: {
         "UPDATE posts SET state = 'done'; UPDATE posts SET state = 'gone'": PASSES,
-        "UPDATE posts SET state = 'x' WHERE id = 1; UPDATE posts SET state = 'done'": PASSES,
+        "UPDATE posts SET state = 'open'; UPDATE posts SET state = 'done'": AT_COMMIT,
         "UPDATE posts SET state = 'gone'": AT_COMMIT,
     },
     HAS_LINK: {
@@ -120,6 +120,7 @@ CASES = {
         "UPDATE posts SET rank = 3; UPDATE posts SET rank = 2;"
         " UPDATE posts SET rank = 4": AT_COMMIT,
         "UPDATE posts SET state = 'open'; DELETE FROM posts": AT_COMMIT,
+        "UPDATE posts SET state = 'open'; UPDATE posts SET state = 'done'": AT_COMMIT,
         "DELETE FROM posts": AT_COMMIT,
         "SET CONSTRAINTS ALL IMMEDIATE; UPDATE posts SET rank = 9": AT_ONCE,
         "SET CONSTRAINTS ALL IMMEDIATE; DELETE FROM posts": AT_ONCE,
@@ -181,6 +182,15 @@ def test_the_metadata_says_which_rules_wait(db, engine_for, metadata, deferred):
 
     assert set(filter(waits, rules)) == set(rules if deferred is None else deferred)
     assert not waits(f"{PAIR}, checked: row")
+
+
+def test_a_parents_delete_is_refused_by_its_rule_ahead_of_a_foreign_key(db, engine_for):
+    db.execute("ALTER TABLE links DROP CONSTRAINT links_post_fkey")
+    db.execute("ALTER TABLE links ADD FOREIGN KEY (post) REFERENCES posts")
+    nest_links(db)
+    engine_for(UNUSED).apply()
+    with pytest.raises(psycopg.errors.CheckViolation, match="RELATED_CHECK_FAILED"):
+        db.execute("DELETE FROM posts")
 
 
 def test_an_older_offender_stays_editable(db, engine_for):

@@ -311,10 +311,12 @@ tables:
       - {code: alternative, name: Alternative}
 
 # The rules with no `per` follow more than one relation. They share one table-wide turn.
+# They guard each other's steps, so none may wait for the commit: a transaction could else empty an
+# enacted BOM, and then delete its publication.
 x-kinds:
   check: &check {kind: check, as_trigger: true}
-  related: &related {kind: related, lock: component-bom}
-  frozen: &frozen {kind: frozen, lock: component-bom}
+  related: &related {kind: related, lock: component-bom, checked: row}
+  frozen: &frozen {kind: frozen, lock: component-bom, checked: row}
   cascade: &cascade {kind: cascade, lock: component-bom}
   listed: &listed {kind: vocabulary, required: true}
   daily-query: &daily-query {kind: query, every: daily}

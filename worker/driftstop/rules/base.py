@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 from driftstop.errors import UncheckableError
 from driftstop.findings import Finding
+from driftstop.policy.brought_tables import TableSpec
 from driftstop.policy.exceptions import KEY, PolicyException, Standing
 from driftstop.policy.specs import RuleSpec, TableRuleSpec
 from driftstop.rules.ddl.exception_scopes import ExceptionScope, as_literal, as_scopes, covering_id
@@ -36,10 +37,11 @@ class Project:
     catalog: Catalog
     metadata: Metadata
     exceptions: Mapping[str, Sequence[PolicyException]]  # by rule
+    brought: Mapping[str, TableSpec]
 
     @cached_property
     def timing(self) -> Timing:
-        return Timing(self.catalog, self.metadata)
+        return Timing(self.catalog, self.metadata, self.brought)
 
 
 class Rule(ABC, Generic[SpecT]):

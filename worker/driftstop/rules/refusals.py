@@ -29,6 +29,9 @@ class Breach:
     when: Mapping[Operation, Sql]  # over the rows `new` and `old`
     takes_exceptions: bool = True  # an exception lets such a write through
     protects_old_row: bool = False  # so an update cannot edit its row into an exception
+    # The updates that a later one cannot take back. Else a transaction could reopen an invoice,
+    # edit the lines that it freezes, and close it again.
+    final_if: Sql | None = None
 
     def __post_init__(self) -> None:
         flat = {operation: flattened(condition) for operation, condition in self.when.items()}

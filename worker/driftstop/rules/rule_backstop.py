@@ -84,7 +84,7 @@ class RuleBackstop(Generic[RuleT]):
 
     @cached_property
     def may_defer(self) -> set[Operation]:
-        """At commit, a delete's cascade would have removed what the rule looks for."""
+        """Before the commit, a foreign key would fail a parent's delete, or remove its children."""
         operations = {operation for breach in self.rule.breaches for operation in breach.when}
         timing = self.rule.project.timing
         if "delete" in operations and timing.delete_reaches(self.table, self.rule.reads):

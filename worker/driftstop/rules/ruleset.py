@@ -113,9 +113,8 @@ def bind(db: Connection, policy: Policy, selected: Selection | None = None) -> R
     for exception in policy.exceptions:
         exceptions[exception.spec.rule].append(exception)
     specs = {**policy.rules, **{k: v for k, v in inference.rules.items() if k not in policy.rules}}
-    ruleset = Ruleset(
-        policy, Project(catalog, metadata, exceptions), specs, skipped=inference.skipped
-    )
+    project = Project(catalog, metadata, exceptions, policy.sections.tables)
+    ruleset = Ruleset(policy, project, specs, skipped=inference.skipped)
     wanted = {name for name, spec in specs.items() if selected is None or selected(name, spec)}
     for name in reversed(specs):  # a rule stands after those that it needs
         if name in wanted:

@@ -1,10 +1,11 @@
 """Which rules Directus breaks on its way to a valid end state, so that they must wait for it."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 
+from driftstop.policy.brought_tables import TableSpec
 from driftstop.sources.catalog import Catalog
-from driftstop.sources.directus_metadata import Meta, Metadata
+from driftstop.sources.directus_metadata import Meta, Metadata, has_directus
 from driftstop.sources.schema_description import SYSTEM_PREFIX
 from driftstop.sources.tables import ConstraintKind, Table
 
@@ -12,10 +13,16 @@ _FOLLOWS_A_DELETE = ("ON DELETE CASCADE", "ON DELETE SET")
 
 
 class Timing:
-    def __init__(self, catalog: Catalog, metadata: Metadata) -> None:
+    def __init__(
+        self, catalog: Catalog, metadata: Metadata, brought: Mapping[str, TableSpec]
+    ) -> None:
         self._catalog = catalog
         nested = [relation for relation in metadata.relations if relation.get("one_field")]
         self._parents = {r["many_collection"]: r["one_collection"] for r in nested}
+        # So that `driftstop collections`, which adds these lists later, changes no backstop.
+        for name, table in brought.items() if has_directus(catalog) else ():
+            for column in (column for column in table.columns.values() if column.directus.reverse):
+                self._parents.setdefault(name, column.references)
         self._sort_fields = {
             *((r["many_collection"], r.get("sort_field")) for r in nested),
             *((name, meta.get("sort_field")) for name, meta in metadata.collections.items()),
@@ -37,16 +44,18 @@ class Timing:
         return None
 
     def delete_reaches(self, table: Table, others: Collection[Table]) -> bool:
-        """Whether deleting a row can delete or change rows of these, through foreign keys."""
+        """Whether foreign keys let rows of these stop a delete, or follow it."""
 
         def reaches(other: Table, seen: set[Table]) -> bool:
             seen.add(other)
-            parents = (
-                self._catalog.by_oid(key.target_oid)
-                for key in other.constraints_of(ConstraintKind.FOREIGN_KEY)
-                if any(action in key.definition for action in _FOLLOWS_A_DELETE)
-            )
-            return any(p is table or (p and p not in seen and reaches(p, seen)) for p in parents)
+            for key in other.constraints_of(ConstraintKind.FOREIGN_KEY):
+                parent = self._catalog.by_oid(key.target_oid)
+                follows = any(action in key.definition for action in _FOLLOWS_A_DELETE)
+                if parent is table and (follows or other is not table):
+                    return True
+                if follows and parent and parent not in seen and reaches(parent, seen):
+                    return True
+            return False
 
         return any(reaches(other, set()) for other in others)
 

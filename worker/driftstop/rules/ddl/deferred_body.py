@@ -15,7 +15,7 @@ from driftstop.rules.ddl.triggers import TriggerEvent
 from driftstop.rules.refusals import Breach
 from driftstop.sources.postgres import OWN_SCHEMA
 from driftstop.sources.tables import Firing, Table
-from driftstop.sql.composer import Sql, compose, ident, join, names
+from driftstop.sql.composer import Sql, any_of, compose, ident, join, names
 
 SUSPECTS = (OWN_SCHEMA, "suspects")
 # No row outlives its transaction, so none needs to survive a crash.
@@ -40,7 +40,7 @@ BEGIN{{prelude}}{{unless_suspect}}
   {{branches}}
   END IF;
   IF driftstop_refusal IS NULL THEN RETURN coalesce(NEW, OLD); END IF;{{note_suspect}}
-  EXIT WHEN driftstop_is_last;
+  EXIT WHEN driftstop_is_last OR (TG_OP = 'UPDATE' AND ({{is_final}}));
   EXECUTE format('SELECT driftstop_row, true AS is_there FROM %s AS driftstop_row WHERE ctid = $1',
     TG_RELID::regclass) INTO driftstop_latest USING currtid2(TG_RELID::regclass::text, NEW.ctid);
   IF driftstop_latest.is_there IS NULL THEN{{if_gone}} RETURN NULL; END IF;
@@ -108,6 +108,7 @@ def deferred_body(
         unless_suspect=compose(_UNLESS_SUSPECT if noted_as else "", **parts),
         note_suspect=compose(_NOTE_SUSPECT if noted_as else "", **parts),
         branches=branches(table, breaches, in_bulk=False),
+        is_final=any_of(b.final_if for b in breaches if b.final_if is not None),
         # Else one could edit a protected row out of its protection, and then delete it.
         if_gone=compose(" EXIT WHEN TG_OP = 'UPDATE';" if protects_old_row else ""),
     )

@@ -7,7 +7,7 @@ from typing import Any
 from driftstop.policy.specs import FrozenSpec, Operation
 from driftstop.rules.kinds.other_rows import OtherRowsGate, ReadsOtherRows
 from driftstop.rules.refusals import Breach
-from driftstop.rules.row_sql import changed, over_row
+from driftstop.rules.row_sql import changed, columns_read, over_row
 from driftstop.rules.rule_backstop import RuleBackstop
 from driftstop.rules.rule_gate import RuleGate
 from driftstop.rules.writes import Write
@@ -58,7 +58,8 @@ class Frozen(ReadsOtherRows[FrozenSpec]):
             when["update"] = any_of([when.get("update", FALSE), enters])
         verbs = " or ".join(_PAST_TENSE[operation] for operation in spec.forbids)
         message = f"{self.table.label}: this row is frozen, so it cannot be {verbs}."
-        return [Breach(self.refusal(message), when, protects_old_row=True)]
+        may_thaw = changed(self.table, columns_read(spec.while_, self.table))
+        return [Breach(self.refusal(message), when, protects_old_row=True, final_if=may_thaw)]
 
 
 class _Gate(OtherRowsGate[Frozen]):

@@ -73,7 +73,8 @@ class Related(ReadsOtherRows[RelatedSpec]):
         for operation in self.spec.on:
             must = over_row(self.spec.must, self.table, "old" if operation == "delete" else "new")
             when[operation] = all_of([self.applies(operation), compose("{} IS FALSE", must)])
-        return [Breach(self.refusal(f"{self.table.label}: {self.broken}"), when)]
+        refusal = self.refusal(f"{self.table.label}: {self.broken}")
+        return [Breach(refusal, when, final_if=TRUE if self.is_about_a_write else None)]
 
 
 class _Gate(OtherRowsGate[Related]):

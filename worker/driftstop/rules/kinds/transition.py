@@ -13,7 +13,7 @@ from driftstop.rules.row_sql import changed
 from driftstop.rules.rule_gate import RuleGate
 from driftstop.rules.sight import Sees
 from driftstop.rules.writes import Write
-from driftstop.sql.composer import Sql, all_of, any_of, compose
+from driftstop.sql.composer import TRUE, Sql, all_of, any_of, compose
 from driftstop.words import listed, quoted
 
 
@@ -69,7 +69,9 @@ class Transition(TableRule[TransitionSpec]):
         if spec.start:
             when["insert"] = compose("NOT {}", self._is_in(spec.start, "new"))
             words = f"starts as {' or '.join(spec.start)}, and {words}"
-        return [Breach(self.refusal(f"{self.place} {words}.", field=spec.column), when)]
+        return [
+            Breach(self.refusal(f"{self.place} {words}.", field=spec.column), when, final_if=TRUE)
+        ]
 
 
 class _Gate(RuleGate[Transition]):

@@ -193,6 +193,13 @@ def test_a_parents_delete_is_refused_by_its_rule_ahead_of_a_foreign_key(db, engi
         db.execute("DELETE FROM posts")
 
 
+def test_a_turn_that_is_taken_at_commit_does_not_make_the_plan_say_that_the_rule_waits(engine_for):
+    rule = f"{HAS_LINK}, per: {{posts: id, links: post}}"
+    for checked, says_so in (("row", False), ("commit", True)):
+        step = engine_for(f"{rule}, checked: {checked}").plan().steps[-1]
+        assert step.summary.endswith("at commit") is says_so
+
+
 def test_an_older_offender_stays_editable(db, engine_for):
     db.execute("UPDATE posts SET title = NULL WHERE id = 1")
     engine = engine_for(f"{TITLED}, checked: commit")

@@ -49,7 +49,7 @@ class RuleBackstop(Generic[RuleT]):
 
     def wanted_trigger(self, purpose: str) -> Wanted:
         self.refuse_if_it_cannot_wait()
-        is_deferred = any(event.deferred for event in self.triggers.events)
+        is_deferred = self.rule.at_commit and self.may_defer
         return self.triggers.wanted(f"{purpose}, at commit" if is_deferred else purpose)
 
     def prove(self, db: Connection) -> Proof:

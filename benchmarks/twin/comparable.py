@@ -39,6 +39,9 @@ class Comparable:
         if revisions := [row for row in tables.get("directus_revisions", {}).values() if row]:
             # Directus deals the snapshots of one update out in that same unfixed order.
             tables["snapshots"] = sorted((row.pop("data") for row in revisions), key=str)
+            # It takes an item's relations in the order of Postgres's catalog, which is not fixed.
+            unnumbered = (row | dict.fromkeys(("id", "activity", "parent")) for row in revisions)
+            tables["directus_revisions"] = sorted(unnumbered, key=str)
         return tables
 
     def value(self, text: str | None) -> Any:

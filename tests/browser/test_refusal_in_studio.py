@@ -4,24 +4,19 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support import shop
+from tests.support.studio import sign_in
 
 
 @pytest.fixture(scope="module")
 def stack(start_stack):
-    return start_stack(shop.POLICY, demo=False, sql=shop.SCHEMA, proxy=True)
+    # Directus 12's Studio, bare too, shows this editor no form for a new item that has versions.
+    sql = f"{shop.SCHEMA}; UPDATE directus_collections SET versioning = false"
+    return start_stack(shop.POLICY, demo=False, sql=sql, proxy=True)
 
 
 @pytest.fixture(scope="module")
 def page(stack, browser):
-    expect.set_options(timeout=60_000)
-    page = browser.new_page(viewport={"width": 1280, "height": 800})
-    page.set_default_timeout(60_000)
-    page.goto(f"{stack.directus.url}/admin/login")
-    page.locator("input[type=email]").fill(stack.editor.email)
-    page.locator("input[type=password]").fill(stack.editor.password)
-    page.keyboard.press("Enter")
-    page.wait_for_url("**/admin/content/**")
-    return page
+    return sign_in(browser, stack.editor)
 
 
 def save_order(page, stack, field, value):

@@ -38,7 +38,7 @@ MARKED = {
         "postgres/test_exceptions.py",
         "postgres/test_odd_text.py",
     ],
-    "each_directus": ["directus/test_*.py", "browser/test_studio.py"],
+    "each_directus": ["directus/test_*.py", "browser/test_*.py"],
 }
 
 EXCEPT = {

@@ -54,13 +54,18 @@ def revert(make: Payloads, spoiled: bool) -> Work:
         collection = make.collection(False)
         row = make.one_of(make.rows(collection))
         # With ties in a sort field, an older snapshot may be another row's in each twin.
+        # And nested rows get their revisions in no fixed order.
         first = _last_revision(make) if collection.sort else 0
         for _ in range(2):
             yield patch("update", collection, row, make.edit(collection, row, False))
+        bare, guarded = (
+            {(r["id"], r["collection"], r["item"]) for r in twin.mirror.rows("directus_revisions")}
+            for twin in (make.rig.bare, make.rig.guarded)
+        )
         last = make.one_of(
-            revision["id"]
-            for revision in make.rig.bare.mirror.rows("directus_revisions")
-            if revision["collection"] == collection.name and revision["id"] > first
+            key
+            for key, name, _ in sorted(bare & guarded)
+            if name == collection.name and key > first
         )
     yield Request("revert", "POST", f"/utils/revert/{last}")
 

@@ -1,6 +1,6 @@
 """`related`: SQL that reads other rows must not be false when a row is written."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -16,6 +16,7 @@ from driftstop.rules.refusals import Breach
 from driftstop.rules.row_sql import changed, has_subquery, mentions_row, over_row
 from driftstop.rules.rule_backstop import RuleBackstop
 from driftstop.rules.rule_gate import RuleGate
+from driftstop.rules.siblings import columns_read_as_sibling
 from driftstop.sources.postgres import Connection
 from driftstop.sources.tables import Firing
 from driftstop.sql.composer import TRUE, Sql, all_of, compose, trusted
@@ -36,6 +37,9 @@ class Related(ReadsOtherRows[RelatedSpec]):
         self.read_from(
             [self.spec.must, *filter(None, [self.spec.when])], self.spec.reads, self.spec.lock
         )
+        self.named_columns = self.columns
+        read = columns_read_as_sibling(self.spec.must, self.table).union(self.columns)
+        self.columns = tuple(column for column in self.table.columns if column in read)
         self.purpose = f"checks writes to {self.table.label} against related rows"
         self.broken = self.spec.message or f"The rule {self.name} must hold."
 
@@ -59,20 +63,25 @@ class Related(ReadsOtherRows[RelatedSpec]):
     def _describe(self, tally: Tally) -> Finding:
         words = broken_rows(self.name, self.table.label, tally.count, self.broken)
         fix = "Edit those rows or the rows that they point at, or record an exception."
-        return self.rows_finding(tally, fix=fix, **words)
+        return self.rows_finding(tally, fix=fix, columns=self.named_columns, **words)
 
-    def applies(self, operation: Operation) -> Sql:
+    def applies(self, operation: Operation, columns: Sequence[str]) -> Sql:
         """An update that changes nothing the rule reads passes, so old offenders stay editable."""
         row = "old" if operation == "delete" else "new"
         when = over_row(self.spec.when, self.table, row) if self.spec.when else TRUE
-        return all_of([changed(self.table, self.columns) if operation == "update" else TRUE, when])
+        return all_of([changed(self.table, columns) if operation == "update" else TRUE, when])
 
     @cached_property
     def breaches(self) -> list[Breach]:
+        return self.breaches_over(self.columns)
+
+    def breaches_over(self, columns: Sequence[str]) -> list[Breach]:
         when = {}
         for operation in self.spec.on:
             must = over_row(self.spec.must, self.table, "old" if operation == "delete" else "new")
-            when[operation] = all_of([self.applies(operation), compose("{} IS FALSE", must)])
+            when[operation] = all_of(
+                [self.applies(operation, columns), compose("{} IS FALSE", must)]
+            )
         refusal = self.refusal(f"{self.table.label}: {self.broken}")
         return [Breach(refusal, when, final_if=TRUE if self.is_about_a_write else None)]
 
@@ -82,7 +91,7 @@ class _Gate(OtherRowsGate[Related]):
     def guarded(self) -> Mapping[Operation, Sql]:
         if has_subquery(self.rule.spec.when or ""):
             return super().guarded
-        return {operation: self.rule.applies(operation) for operation in self.rule.spec.on}
+        return {op: self.rule.applies(op, self.rule.columns) for op in self.rule.spec.on}
 
 
 class _Backstop(RuleBackstop[Related]):
@@ -106,6 +115,11 @@ class _Backstop(RuleBackstop[Related]):
             )
             for operation in rule.spec.on
         }
+
+    def other_forms(self) -> Iterator[TriggerSet]:
+        yield from super().other_forms()
+        if self.rule.named_columns != self.rule.columns:  # as 0.1.0 made it
+            yield self.build_triggers(self.rule.breaches_over(self.rule.named_columns), False)
 
     def build_triggers(self, breaches: Sequence[Breach], at_commit: bool) -> TriggerSet:
         triggers = super().build_triggers(breaches, at_commit)

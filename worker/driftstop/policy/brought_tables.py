@@ -15,7 +15,7 @@ class ReverseField(Spec):
     list: Texts = ()
 
 
-class FieldLook(Spec):
+class FieldMetadata(Spec):
     note: Text | None = None
     multiline: bool = False
     readonly: bool = False
@@ -24,7 +24,7 @@ class FieldLook(Spec):
     reverse: ReverseField | None = None
 
 
-class CollectionLook(Spec):
+class CollectionMetadata(Spec):
     title: Text | None = None
     icon: Text | None = None
     folder: Name | None = None
@@ -40,7 +40,7 @@ class ColumnSpec(Spec):
     references: Name | None = None  # a table; its primary key is the target, and gives the type
     index: bool = False
     add_if_missing: bool = False  # also to a table that exists already
-    directus: FieldLook = FieldLook()
+    directus: FieldMetadata = FieldMetadata()
 
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:
@@ -58,7 +58,7 @@ class TableSpec(Spec):
     key: Texts = ("id",)
     columns: dict[Name, ColumnSpec] = Field(min_length=1)
     rows: tuple[dict[Name, JsonValue], ...] = ()  # written once, with the table
-    directus: CollectionLook = CollectionLook()
+    directus: CollectionMetadata = CollectionMetadata()
 
     @model_validator(mode="after")
     def _names_its_own_columns(self) -> Self:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from driftstop.findings import SAMPLE_SIZE, AuditResult, Finding, Omission, Severity
 from driftstop.policy.specs import UniqueSpec
 from driftstop.registrar.setup import REGISTRATION, Setup
+from driftstop.rules.kinds.unique.rule import Unique
 from driftstop.sql.composer import array, compose, ident
 from driftstop.words import counted, listed, quoted
 
@@ -28,7 +29,7 @@ def code_of_taken_path(setup: Setup) -> str | None:
     for rule in map(setup.ruleset.policy.rules.get, setup.spec.artifact_rules):
         is_about_paths = isinstance(rule, UniqueSpec) and rule.columns == (registry.path,)
         if rule and is_about_paths and rule.table == registry.table:
-            return rule.code or "DUPLICATE_KEY"
+            return rule.code or Unique.default_code
     return None
 
 
